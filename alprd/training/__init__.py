@@ -1,0 +1,1 @@
+"""Plate renderer, data sets, training and export. Only here is torch imported."""

@@ -1,0 +1,86 @@
+"""The real training data, split into training and validation by photograph and by text."""
+
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from alprd.vision.images import Grey, load_luma
+from alprd.vision.labels import read_labels
+
+# One in this many is held out: enough to tell models apart, little enough to spare.
+_HELD_OUT = 10
+
+
+@dataclass(frozen=True)
+class Crop:
+    name: str
+    image: Grey
+    text: str
+
+
+@dataclass(frozen=True)
+class Scene:
+    name: str
+    image: Grey
+    boxes: np.ndarray  # (n, 4): x, y, width, height
+    texts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Corpus:
+    crops: list[Crop]
+    scenes: list[Scene]
+
+
+def load_corpus(folder: Path) -> tuple[Corpus, Corpus]:
+    """The training and the validation part of a folder that holds `crops/` and `scenes/`."""
+    crops = [
+        Crop(name, load_luma(folder / "crops" / name), labels[0].text)
+        for name, labels in read_labels(folder / "crops").items()
+        if labels and labels[0].text
+    ]
+    scenes = []
+    for name, labels in read_labels(folder / "scenes").items():
+        boxed = [label for label in labels if label.box]
+        boxes = np.array([label.box for label in boxed], np.float32).reshape(-1, 4)
+        image = load_luma(folder / "scenes" / name)
+        scenes.append(Scene(name, image, boxes, tuple(label.text for label in boxed)))
+
+    links = [(_photo(crop.name), crop.text) for crop in crops]
+    links += [(_photo(scene.name), text) for scene in scenes for text in scene.texts if text]
+    family = _families(links)
+
+    def held_out(name: str) -> bool:
+        photo = _photo(name)
+        return zlib.crc32(family.get(photo, photo).encode()) % _HELD_OUT == 0
+
+    def part(held: bool) -> Corpus:
+        return Corpus(
+            [crop for crop in crops if held_out(crop.name) == held],
+            [scene for scene in scenes if held_out(scene.name) == held],
+        )
+
+    return part(False), part(True)
+
+
+def _photo(name: str) -> str:
+    """`turkey/0012_1.jpg` is cut from `turkey/0012.jpg`."""
+    path = Path(name)
+    return f"{path.parent}/{path.stem.rsplit('_', 1)[0]}"
+
+
+def _families(links: list[tuple[str, str]]) -> dict[str, str]:
+    """For each photo, one name shared by all photos that a chain of plate texts joins it to."""
+    parent: dict[str, str] = {}
+
+    def root(node: str) -> str:
+        while parent.setdefault(node, node) != node:
+            node = parent[node]
+        return node
+
+    for photo, text in links:
+        first, second = sorted((root(photo), root(text)))
+        parent[second] = first
+    return {photo: root(photo) for photo, _ in links}

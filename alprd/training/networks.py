@@ -1,0 +1,104 @@
+"""The networks. The verifier and the reader take grey patches (n, 1, height, width)."""
+
+import torch
+from torch import Tensor, nn
+
+from alprd.vision.formats import ALPHABET
+from alprd.vision.locate import RANKER_GRID
+
+Pair = int | tuple[int, int]
+
+
+def _convolution(
+    inputs: int, outputs: int, stride: Pair = 1, kernel: Pair = 3, padding: Pair = 1, skip: int = 1
+) -> nn.Sequential:
+    return nn.Sequential(
+        nn.Conv2d(inputs, outputs, kernel, stride, padding, (1, skip), bias=False),
+        nn.BatchNorm2d(outputs),
+        nn.ReLU(inplace=True),
+    )
+
+
+class _Residual(nn.Sequential):
+    def forward(self, input: Tensor) -> Tensor:
+        return input + self[0](input)
+
+
+class _Standardise(nn.Module):
+    """Takes exposure out. The floor keeps the noise of a flat patch from looking like texture."""
+
+    def forward(self, patches: Tensor) -> Tensor:
+        centred = patches - patches.mean((2, 3), keepdim=True)
+        return centred / ((centred * centred).mean((2, 3), keepdim=True).sqrt() + 4)
+
+
+class Ranker(nn.Module):
+    """Gives each candidate a logit (n,), from the Sobel cells around it (n, 3, height, width)."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.body = nn.Sequential(
+            _convolution(3 * RANKER_GRID[0] * RANKER_GRID[1], 96, 1, 1, 0),
+            _Residual(_convolution(96, 96, 1, 1, 0)),
+        )
+        self.head = nn.Conv2d(96, 1, 1)
+
+    def forward(self, cells: Tensor) -> Tensor:
+        roots = cells.flatten(2).sqrt()
+        mean = roots.mean(2, keepdim=True)
+        # Each plane is taken relative to the vertical edges, so that dark plates rank as well.
+        scaled = (roots - mean * torch.tensor([[0.0], [0.0], [1.0]])) / (mean[:, :1] + 6)
+        features = (scaled - torch.tensor([[0.8], [0.8], [0.0]])).flatten(1)
+        return self.head(self.body(features[:, :, None, None])).flatten()
+
+
+class Verifier(nn.Module):
+    """Gives (n, 9): the logit of "plate", and each corner's offset in patch sizes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.body = nn.Sequential(
+            _Standardise(),
+            _convolution(1, 16, 2, 4),
+            _convolution(16, 32, 2),
+            _Residual(_convolution(32, 32)),
+            _convolution(32, 56, 2),
+            _Residual(_convolution(56, 56)),
+            _convolution(56, 128, 1, (4, 8), 0),
+            _Residual(_convolution(128, 128, 1, 1, 0)),
+        )
+        self.head = nn.Conv2d(128, 9, 1)
+        nn.init.zeros_(self.head.weight)
+
+    def forward(self, patches: Tensor) -> Tensor:
+        return self.head(self.body(patches)).flatten(1) * torch.tensor([1.0] + [0.1] * 8)
+
+
+class Reader(nn.Module):
+    """Gives CTC log-probabilities (n, 2 * columns, 37), with the blank first.
+
+    The first half of the steps reads the upper row and is blank on a one-row plate. The second
+    half reads the main row. So nothing needs to know beforehand how many rows there are.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.body = nn.Sequential(
+            _Standardise(),
+            _convolution(1, 24, 2, 4),
+            _convolution(24, 24),
+            _convolution(24, 64, 2),
+            _Residual(_convolution(64, 64)),
+            _convolution(64, 96, (2, 1)),
+            _convolution(96, 176, 1, (5, 1), 0),
+            _Residual(_convolution(176, 176, 1, (1, 3), (0, 1))),
+        )
+        self.whole_plate = nn.Conv2d(176, 176, 1)
+        self.context = _Residual(_convolution(176, 176, 1, (1, 3), (0, 3), skip=3))
+        self.head = nn.Conv2d(176, 2 * (1 + len(ALPHABET)), 1)
+
+    def forward(self, patches: Tensor) -> Tensor:
+        columns = self.body(patches)
+        columns = columns + self.whole_plate(columns.mean(3, keepdim=True))
+        upper, main = self.head(self.context(columns))[:, :, 0].transpose(1, 2).chunk(2, dim=2)
+        return torch.cat([upper, main], dim=1).log_softmax(2)

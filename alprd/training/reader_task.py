@@ -1,0 +1,68 @@
+"""How the reader is taught and validated."""
+
+import itertools
+
+import torch
+from torch import Tensor, nn
+
+from alprd.training.corpus import Corpus
+from alprd.training.loop import as_batch
+from alprd.training.networks import Reader
+from alprd.training.reader_samples import ReaderSamples, crop_corners
+from alprd.vision.formats import ALPHABET
+from alprd.vision.rectify import READER_FRAMING, Pyramid
+
+_BATCH = 64
+_ROW_BREAK = 1 + len(ALPHABET)
+_NEVER = -1e4
+
+
+def rows_loss(steps: Tensor, labels: list[tuple[str, ...]]) -> Tensor:
+    """CTC loss per sample. Where a label has two rows, each must lie in its own half.
+
+    A step is put between the halves that can only be a row break, or a blank where the label
+    does not say how its text splits.
+    """
+    count, length, _ = steps.shape
+    between = torch.full((count, 1, _ROW_BREAK + 1), _NEVER)
+    between[range(count), 0, [_ROW_BREAK if len(rows) == 2 else 0 for rows in labels]] = 0
+    upper, main = nn.functional.pad(steps, (0, 1), value=_NEVER).chunk(2, dim=1)
+    targets = [[1 + (ALPHABET + "/").index(char) for char in "/".join(rows)] for rows in labels]
+    return nn.functional.ctc_loss(
+        torch.cat([upper, between, main], dim=1).transpose(0, 1),
+        torch.tensor([code for target in targets for code in target]),
+        (length + 1,) * count,
+        tuple(len(target) for target in targets),
+        reduction="none",
+        zero_infinity=True,
+    )
+
+
+class ReaderTask:
+    name = "reader"
+    input_shape = 1, READER_FRAMING.height_px, READER_FRAMING.width_px
+
+    def __init__(self, training: Corpus, validation: Corpus) -> None:
+        self.network: nn.Module = Reader()
+        self._training = training
+        self._validation = validation.crops
+
+    def reseed(self, seed: int) -> None:
+        self._samples = ReaderSamples(self._training, seed)
+
+    def loss(self) -> Tensor:
+        patches, labels = zip(*(self._samples.draw() for _ in range(_BATCH)), strict=True)
+        losses = rows_loss(self.network(as_batch(list(patches))), list(labels))
+        # Illegible and mislabelled samples must not drown the rest.
+        return (8 * torch.log1p(losses / 8)).mean()
+
+    def validate(self) -> str:
+        right = 0
+        for start in range(0, len(self._validation), _BATCH):
+            crops = self._validation[start : start + _BATCH]
+            patches = [Pyramid(c.image).cut(crop_corners(c.image), READER_FRAMING)[0] for c in crops]
+            paths = self.network(as_batch(patches)).argmax(2).tolist()
+            for crop, path in zip(crops, paths, strict=True):
+                text = "".join(ALPHABET[code - 1] for code, _ in itertools.groupby(path) if code)
+                right += text.replace("O", "0") == crop.text.replace("O", "0")
+        return f"{right} of {len(self._validation)} held-out crops read"

@@ -1,0 +1,37 @@
+"""Random plate texts. A space marks a gap between groups."""
+
+import functools
+import random
+import string
+
+from alprd.vision.formats import ALPHABET, Region, resolve
+
+# Letters that are rare in formats or easily confused get extra practice.
+_CONFUSABLE = ALPHABET + string.ascii_uppercase + "0ODQ8BMWHN1IT5S2Z6GVUYKX"
+# Enough off-format text that the reader looks at a vanity plate instead of assuming a format.
+_FREE_TEXT_SHARE = 0.3
+
+
+@functools.cache
+def _regions(codes: tuple[str, ...]) -> tuple[Region, ...]:
+    return resolve(codes)
+
+
+def formatted_serial(rng: random.Random, codes: tuple[str, ...]) -> str:
+    layout = rng.choice(rng.choice(rng.choice(_regions(codes)).patterns))
+    return "".join(rng.choice(allowed) for allowed in layout)
+
+
+def serial(rng: random.Random, codes: tuple[str, ...], longest: int) -> str:
+    """A serial in the format of one of the regions or, at times, in none."""
+    if rng.random() > _FREE_TEXT_SHARE:
+        return formatted_serial(rng, codes)
+    length = min(longest, rng.choice([2, 3, 4, 5, 5, 6, 6, 6, 7, 7, 7, 7, 8, 8, 9, 10]))
+    pool = rng.choice([_CONFUSABLE, _CONFUSABLE, string.ascii_uppercase + "AEIOURST", ALPHABET])
+    chars = rng.choices(pool, k=length)
+    if rng.random() < 0.2:  # runs of one character are what CTC gets wrong
+        at = rng.randrange(length - 1)
+        chars[at : at + 3] = chars[at] * len(chars[at : at + 3])
+    for _ in range(rng.choice([0, 0, 1, 1, 2])):
+        chars.insert(rng.randrange(1, len(chars)), " ")
+    return " ".join("".join(chars).split())

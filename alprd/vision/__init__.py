@@ -1,0 +1,1 @@
+"""Image to plates: locate, verify, rectify, read, syntax."""

@@ -1,0 +1,76 @@
+"""Cutting a quadrilateral out of a frame as an upright patch."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from alprd.vision.images import Grey
+
+UNIT_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
+
+
+@dataclass(frozen=True)
+class Framing:
+    """A network's view of a plate: the patch's size, and the share of it that the plate fills."""
+
+    width_px: int
+    height_px: int
+    fill: tuple[float, float]
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.width_px, self.height_px
+
+    @property
+    def corners(self) -> np.ndarray:
+        """Where the plate's corners (4, 2) lie in the patch."""
+        return (((UNIT_SQUARE - 0.5) * self.fill + 0.5) * self.size).astype(np.float32)
+
+
+# The verifier sees the car around the plate, so that it can pull in a loose box.
+VERIFIER_FRAMING = Framing(64, 32, (0.55, 0.42))
+READER_FRAMING = Framing(112, 40, (0.93, 0.88))
+
+
+def box_corners(x: float, y: float, width: float, height: float) -> np.ndarray:
+    """Corners (4, 2), clockwise from the top left. Pixel i spans i to i + 1."""
+    return (UNIT_SQUARE * (width, height) + (x, y)).astype(np.float32)
+
+
+class Pyramid:
+    """A frame and its halvings, made on demand, so that shrunken patches do not alias."""
+
+    def __init__(self, luma: Grey) -> None:
+        self._levels = [luma]
+
+    def level(self, index: int) -> Grey:
+        while len(self._levels) <= index:
+            finer = self._levels[-1]
+            rows, columns = (max(1, side // 2) for side in finer.shape)
+            even = finer[: 2 * rows, : 2 * columns]
+            self._levels.append(cv2.resize(even, (columns, rows), interpolation=cv2.INTER_AREA))
+        return self._levels[index]
+
+    def cut(self, corners: np.ndarray, framing: Framing) -> tuple[Grey, np.ndarray]:
+        """The patch, and the homography (3, 3) from patch to frame coordinates."""
+        to_frame = cv2.getPerspectiveTransform(framing.corners, corners)
+        top_left, top_right, _, bottom_left = corners.tolist()
+        across = math.dist(top_left, top_right) / (framing.width_px * framing.fill[0])
+        down = math.dist(top_left, bottom_left) / (framing.height_px * framing.fill[1])
+        # Linear sampling copes with steps of up to about one and a half pixels.
+        index = max(0, math.ceil(math.log2(max(math.sqrt(across * down), 1e-3) / 1.5)))
+        scale = 0.5**index
+        to_level = np.array([[scale, 0, -0.5], [0, scale, -0.5], [0, 0, 1]])
+        patch = cv2.warpPerspective(
+            self.level(index),
+            to_level @ to_frame @ _FROM_PIXEL_CENTRES,
+            framing.size,
+            flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
+            borderMode=cv2.BORDER_REPLICATE,
+        )
+        return patch, to_frame
+
+
+_FROM_PIXEL_CENTRES = np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])

@@ -1,0 +1,5 @@
+version: 1
+name: Andorra
+groups: [eu]
+patterns:
+  - "A 9999"

@@ -1,0 +1,12 @@
+version: 1
+name: Australia
+patterns:
+  - "AAA 999"
+  - "AA 99 AA"
+  - "AAA 99A"
+  - "9AA 9AA"
+  - "999 AAA"
+  - "999 AA9"
+  - "9AAA 999"
+  - "[S]999 AAA"
+  - "A 99 AA"

@@ -1,0 +1,6 @@
+version: 1
+name: Alberta
+groups: [ca]
+patterns:
+  - "AAA 9999"
+  - "AAA 999"

@@ -1,0 +1,5 @@
+version: 1
+name: Manitoba
+groups: [ca]
+patterns:
+  - "AAA 999"

@@ -1,0 +1,5 @@
+version: 1
+name: New Brunswick
+groups: [ca]
+patterns:
+  - "AAA 999"

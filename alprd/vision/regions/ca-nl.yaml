@@ -1,0 +1,5 @@
+version: 1
+name: Newfoundland and Labrador
+groups: [ca]
+patterns:
+  - "AAA 999"

@@ -1,0 +1,5 @@
+version: 1
+name: Nova Scotia
+groups: [ca]
+patterns:
+  - "AAA 999"

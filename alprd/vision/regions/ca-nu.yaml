@@ -1,0 +1,5 @@
+version: 1
+name: Nunavut
+groups: [ca]
+patterns:
+  - "999 999"

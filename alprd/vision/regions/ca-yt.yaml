@@ -1,0 +1,5 @@
+version: 1
+name: Yukon
+groups: [ca]
+patterns:
+  - "AAA99"

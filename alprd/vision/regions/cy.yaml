@@ -1,0 +1,5 @@
+version: 1
+name: Cyprus
+groups: [eu]
+patterns:
+  - "AAA 999"

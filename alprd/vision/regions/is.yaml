@@ -1,0 +1,5 @@
+version: 1
+name: Iceland
+groups: [eu]
+patterns:
+  - "AA X99"

@@ -1,0 +1,5 @@
+version: 1
+name: Lithuania
+groups: [eu]
+patterns:
+  - "AAA 999"

@@ -1,0 +1,5 @@
+version: 1
+name: Monaco
+groups: [eu]
+patterns:
+  - "X999"

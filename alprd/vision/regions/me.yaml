@@ -1,0 +1,5 @@
+version: 1
+name: Montenegro
+groups: [eu]
+patterns:
+  - "AA AA999"

@@ -1,0 +1,5 @@
+version: 1
+name: Malta
+groups: [eu]
+patterns:
+  - "AAA 999"

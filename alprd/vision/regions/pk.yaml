@@ -1,0 +1,4 @@
+version: 1
+name: Pakistan
+patterns:
+  - "A{2,3} 9{3,4}"

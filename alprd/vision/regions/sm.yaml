@@ -1,0 +1,5 @@
+version: 1
+name: San Marino
+groups: [eu]
+patterns:
+  - "A9999"

@@ -1,0 +1,5 @@
+version: 1
+name: Hawaii
+groups: [us]
+patterns:
+  - "AAA 999"

@@ -1,0 +1,5 @@
+version: 1
+name: Uruguay
+groups: [mercosur]
+patterns:
+  - "AAA 9999"

@@ -1,0 +1,187 @@
+"""The kernels in Numba. See `reference` for what each computes.
+
+They are serial and release the GIL: lanes are the parallelism. Numba's cache misses edits to
+other files, so touch this one after changing a constant in `reference`.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from alprd_kernels.reference import BAND_FOOT, CELL_PX, EDGE_LIMIT, PLATE_FOOT
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _kernel(function: Function) -> Function:
+    try:
+        return cast(Function, numba.njit(nogil=True, cache=True)(function))
+    except RuntimeError:  # no writable cache folder: compile at every start instead
+        return cast(Function, numba.njit(nogil=True)(function))
+
+
+def sobel_cells(luma: np.ndarray) -> np.ndarray:
+    # One compiled form serves all: its rows are contiguous, which lets the loops vectorise.
+    rows, columns = luma.shape
+    if luma.strides[1] != 1 or luma.strides[0] < columns:
+        luma = luma.copy()
+    stride = luma.strides[0] if rows > 1 else columns
+    flat = np.lib.stride_tricks.as_strided(
+        luma, ((rows - 1) * stride + columns,), (1,), writeable=False
+    )
+    return _sobel_cells(flat, rows, columns, stride)
+
+
+@_kernel
+def _sobel_cells(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
+    cells = np.empty((3, rows // CELL_PX, columns // CELL_PX), np.int32)
+    smooth, rise = np.empty(columns + 2, np.int16), np.empty(columns + 2, np.int16)
+    sums = np.empty((3, columns), np.int16)
+    vertical, horizontal, brightness = sums[0], sums[1], sums[2]
+    limit = np.int16(EDGE_LIMIT)
+    for cell_y in range(cells.shape[1]):
+        sums[:] = 0
+        for y in range(cell_y * CELL_PX, (cell_y + 1) * CELL_PX):
+            above = flat[max(y - 1, 0) * stride :]
+            here = flat[y * stride :]
+            below = flat[min(y + 1, rows - 1) * stride :]
+            for x in range(columns):
+                smooth[x + 1] = np.int16(above[x]) + 2 * np.int16(here[x]) + np.int16(below[x])
+                rise[x + 1] = np.int16(below[x]) - np.int16(above[x])
+                brightness[x] += here[x]
+            smooth[0], smooth[-1], rise[0], rise[-1] = smooth[1], smooth[-2], rise[1], rise[-2]
+            for x in range(columns):
+                across = np.int16(smooth[x + 2] - smooth[x])
+                vertical[x] += min(max(across, np.int16(-across)), limit)
+            for x in range(columns):
+                down = np.int16(rise[x] + 2 * rise[x + 1] + rise[x + 2])
+                horizontal[x] += min(max(down, np.int16(-down)), limit)
+        for plane in range(3):
+            line, pooled = sums[plane], cells[plane, cell_y]
+            for x in range(len(pooled)):
+                pooled[x] = line[4 * x] + line[4 * x + 1] + line[4 * x + 2] + line[4 * x + 3]
+    return cells
+
+
+@_kernel
+def rank_filter(plane: np.ndarray, width: int, height: int) -> np.ndarray:
+    rows, columns = plane.shape
+    result = np.zeros((rows, columns), np.int32)
+    padded = np.zeros(columns + width, np.int32)
+    band = padded[width // 2 :]
+    for y in range(-(height // 2), rows):
+        if y + height // 2 < rows:
+            entering = plane[y + height // 2]
+            for x in range(columns):
+                band[x] += entering[x]
+        if y > height // 2:
+            leaving = plane[y - height // 2 - 1]
+            for x in range(columns):
+                band[x] -= leaving[x]
+        if y >= 0:
+            line = result[y]
+            for shift in range(width):
+                shifted = padded[shift:]
+                for x in range(columns):
+                    line[x] += shifted[x]
+    return result
+
+
+@_kernel
+def band_peaks(density: np.ndarray, offset: int, reach: int, least: int) -> np.ndarray:
+    rows, columns = density.shape
+    contrast = np.empty((rows, columns), np.int32)
+    nothing = np.zeros(columns, np.int32)
+    for y in range(rows):
+        above = density[y - offset] if y >= offset else nothing
+        below = density[y + offset] if y + offset < rows else nothing
+        here, line = density[y], contrast[y]
+        for x in range(columns):
+            line[x] = here[x] - (3 * max(above[x], below[x]) >> 2)
+    peaks = np.empty(((rows // 2 + 1) * (columns // (reach + 1) + 1), 3), np.int32)
+    count = 0
+    for y in range(rows):
+        for x in range(columns):
+            value = contrast[y, x]
+            if value < least or contrast[max(y - 1, 0), x] > value:
+                continue
+            if contrast[min(y + 1, rows - 1), x] > value:
+                continue
+            if _is_first_maximum(contrast, x, y, reach):
+                peaks[count, 0], peaks[count, 1], peaks[count, 2] = x, y, value
+                count += 1
+    return peaks[:count]
+
+
+@_kernel
+def _is_first_maximum(plane: np.ndarray, x: int, y: int, reach: int) -> bool:
+    value = plane[y, x]
+    for j in range(max(0, y - 1), min(plane.shape[0], y + 2)):
+        for i in range(max(0, x - reach), min(plane.shape[1], x + reach + 1)):
+            if plane[j, i] > value or (plane[j, i] == value and (j < y or (j == y and i < x))):
+                return False
+    return True
+
+
+@_kernel
+def _clip(
+    projection: np.ndarray, length: int, at: int, least: int, most: int, foot: int
+) -> tuple[int, int]:
+    start, end = max(0, at - least), min(length, at + least + 1)
+    total = 0
+    for i in range(start, end):
+        total += projection[i]
+    floor = total * foot // (16 * (end - start))
+    while start > max(0, at - most) and projection[start - 1] > floor:
+        start -= 1
+    while end < min(length, at + most + 1) and projection[end] > floor:
+        end += 1
+    return start, end
+
+
+@_kernel
+def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -> np.ndarray:
+    rows, columns = edges.shape
+    boxes = np.empty((len(peaks), 4), np.int32)
+    # Only the part of a projection that clipping can reach is filled in.
+    projection = np.empty(max(rows, columns), np.int64)
+    tallest = height // 2 + 2
+    for n in range(len(peaks)):
+        x, y = np.int64(peaks[n, 0]), np.int64(peaks[n, 1])
+        for j in range(max(0, y - tallest), min(rows, y + tallest + 1)):
+            total = 0
+            for i in range(max(0, x - width // 2), min(columns, x + width // 2 + 1)):
+                total += edges[j, i]
+            projection[j] = total
+        top, bottom = _clip(projection, rows, y, height // 2, tallest, BAND_FOOT)
+        previous = current = 0
+        for i in range(max(0, x - width - 1), min(columns, x + width + 1) + 1):
+            following = 0
+            if i < columns:
+                for j in range(top, bottom):
+                    following += edges[j, i]
+            if i > 0:
+                projection[i - 1] = previous + current + following
+            previous, current = current, following
+        left, right = _clip(projection, columns, x, width // 3, width, PLATE_FOOT)
+        boxes[n, 0], boxes[n, 1], boxes[n, 2], boxes[n, 3] = left, top, right - left, bottom - top
+    return boxes
+
+
+@_kernel
+def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) -> np.ndarray:
+    planes, rows, columns = cells.shape
+    samples = np.empty((len(boxes), planes, height, width), np.int32)
+    xs = np.empty(width, np.uint64)
+    for n in range(len(boxes)):
+        x, y, w, h = boxes[n, 0], boxes[n, 1], boxes[n, 2], boxes[n, 3]
+        for i in range(width):
+            xs[i] = min(max(x + w * (6 * i + 3 - width) // (4 * width), 0), columns - 1)
+        for j in range(height):
+            row = min(max(y + h * (10 * j + 5 - 3 * height) // (4 * height), 0), rows - 1)
+            for plane in range(planes):
+                for i in range(width):
+                    samples[n, plane, j, i] = cells[plane, row, xs[i]]
+    return samples

@@ -1,0 +1,93 @@
+"""The kernels in plain NumPy. They are integer throughout, so every backend matches exactly."""
+
+import numpy as np
+
+CELL_PX = 4
+# Clipping lets the many edges of lettering outweigh a few harsh ones.
+EDGE_LIMIT = 200
+# A band or plate ends where its projection falls to this many sixteenths of the peak's.
+BAND_FOOT = 8
+PLATE_FOOT = 7
+
+
+def sobel_cells(luma: np.ndarray) -> np.ndarray:
+    """(3, rows // 4, columns // 4) int32 sums over 4 x 4 pixels of a uint8 image.
+
+    The planes are vertical edges, horizontal edges and brightness. The border is replicated.
+    """
+    p = np.pad(luma.astype(np.int32), 1, mode="edge")
+    across, down = p[:, 2:] - p[:, :-2], p[2:] - p[:-2]
+    vertical = np.abs(across[:-2] + 2 * across[1:-1] + across[2:]).clip(max=EDGE_LIMIT)
+    horizontal = np.abs(down[:, :-2] + 2 * down[:, 1:-1] + down[:, 2:]).clip(max=EDGE_LIMIT)
+    rows, columns = luma.shape[0] // CELL_PX, luma.shape[1] // CELL_PX
+    planes = np.stack([vertical, horizontal, luma])[:, : rows * CELL_PX, : columns * CELL_PX]
+    return planes.reshape(3, rows, CELL_PX, columns, CELL_PX).sum((2, 4), dtype=np.int32)
+
+
+def rank_filter(plane: np.ndarray, width: int, height: int) -> np.ndarray:
+    """The sum over an odd-sized window around each int32 cell, with zeros outside.
+
+    As in the band-clipping literature, the rank filter averages; it is no order statistic.
+    With a height of 1, each column of the result is the row projection of a strip.
+    """
+    padded = np.pad(plane, ((height // 2,) * 2, (width // 2,) * 2))
+    windows = np.lib.stride_tricks.sliding_window_view(padded, (height, width))
+    return windows.sum((2, 3), dtype=np.int32)
+
+
+def band_peaks(density: np.ndarray, offset: int, reach: int, least: int) -> np.ndarray:
+    """(n, 3) int32 rows of (x, y, contrast), in reading order.
+
+    Contrast is the density less three quarters of the stronger band `offset` rows above or
+    below. A peak has at least `least`, and is the first maximum within 1 row and `reach` columns.
+    """
+    padded = np.pad(density, ((offset, offset), (0, 0)))
+    contrast = density - 3 * np.maximum(padded[: -2 * offset], padded[2 * offset :]) // 4
+    peaks = []
+    for y, x in np.argwhere(contrast >= least):
+        top, left = max(0, y - 1), max(0, x - reach)
+        around = contrast[top : y + 2, left : x + reach + 1]
+        if np.unravel_index(around.argmax(), around.shape) == (y - top, x - left):
+            peaks.append((x, y, contrast[y, x]))
+    return np.array(peaks, np.int32).reshape(-1, 3)
+
+
+def _clip(projection: np.ndarray, at: int, least: int, most: int, foot: int) -> tuple[int, int]:
+    """The span around `at`, `least` to `most` each way, over which the projection stays high."""
+    start, end = max(0, at - least), min(len(projection), at + least + 1)
+    floor = projection[start:end].sum() * foot // (16 * (end - start))
+    while start > max(0, at - most) and projection[start - 1] > floor:
+        start -= 1
+    while end < min(len(projection), at + most + 1) and projection[end] > floor:
+        end += 1
+    return start, end
+
+
+def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -> np.ndarray:
+    """(n, 4) int32 boxes (x, y, width, height) in cells, for peaks found with that window.
+
+    Band clipping on the row projection of the strip around a peak gives top and bottom. Plate
+    clipping on that band's column projection, smoothed over three cells, gives the sides.
+    """
+    boxes = []
+    for x, y, _ in peaks:
+        row_projection = edges[:, max(0, x - width // 2) : x + width // 2 + 1].sum(1)
+        top, bottom = _clip(row_projection, y, height // 2, height // 2 + 2, BAND_FOOT)
+        column_projection = rank_filter(edges[top:bottom].sum(0)[None], 3, 1)[0]
+        left, right = _clip(column_projection, x, width // 3, width, PLATE_FOOT)
+        boxes.append((left, top, right - left, bottom - top))
+    return np.array(boxes, np.int32).reshape(-1, 4)
+
+
+def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) -> np.ndarray:
+    """(n, planes, height, width) int32: the cells around each box, on an even grid.
+
+    The grid spans 1.5 times the box's width and 2.5 times its height. The border is replicated.
+    """
+    samples = np.empty((len(boxes), len(cells), height, width), np.int32)
+    for i, (x, y, w, h) in enumerate(boxes):
+        xs = x + w * (6 * np.arange(width) + 3 - width) // (4 * width)
+        ys = y + h * (10 * np.arange(height) + 5 - 3 * height) // (4 * height)
+        rows = cells[:, ys.clip(0, cells.shape[1] - 1)]
+        samples[i] = rows[:, :, xs.clip(0, cells.shape[2] - 1)]
+    return samples
