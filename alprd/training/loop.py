@@ -92,6 +92,7 @@ def export(network: nn.Module, input_shape: tuple[int, ...], path: Path) -> None
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # its successor needs more packages
+        warnings.simplefilter("ignore", torch.jit.TracerWarning)  # the constants are constant
         torch.onnx.export(
             network,
             (torch.zeros(2, *input_shape),),

@@ -3,6 +3,7 @@
 import difflib
 import functools
 import itertools
+import math
 import re
 import string
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ BUILT_IN = Path(__file__).parent / "regions"
 
 _CLASSES = {"A": string.ascii_uppercase, "9": string.digits, "X": ALPHABET}
 _TOKEN = re.compile(r"( )|([A9X]|\[[A-Z0-9-]+\])(?:\{(\d)(?:,(\d))?\})?")
+_MOST_LAYOUTS = 500
 
 # One fixed-length form of a pattern: the characters allowed at each place, " " for a gap.
 Layout = tuple[str, ...]
@@ -41,22 +43,44 @@ def expand(pattern: str) -> tuple[Layout, ...]:
                 "use A (letter), 9 (digit), X (either), [BC] (one of) and {1,3} (repeat)"
             )
         gap, symbol, least, most = token.groups()
-        allowed = gap or _CLASSES.get(symbol) or "".join(re.findall(symbol, ALPHABET))
+        try:
+            allowed = gap or _CLASSES.get(symbol) or "".join(re.findall(symbol, ALPHABET))
+        except re.error:
+            allowed = ""
         counts = range(int(least or 1), int(most or least or 1) + 1)
+        if not allowed or not counts:
+            raise ValueError(f'pattern "{pattern}": "{token.group()}" matches nothing')
         choices.append([(allowed,) * count for count in counts])
         position = token.end()
+    if not choices or math.prod(map(len, choices)) > _MOST_LAYOUTS:
+        raise ValueError(f'pattern "{pattern}": empty, or too loose to tell anything')
     return tuple(sum(parts, ()) for parts in itertools.product(*choices))
 
 
 def _load(path: Path) -> Region:
-    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-    fields = yaml.load(path.read_bytes(), loader)
-    return Region(
-        code=path.stem,
-        name=fields["name"],
-        groups=tuple(fields.get("groups", ())),
-        patterns=tuple(expand(pattern) for pattern in fields["patterns"]),
-    )
+    try:
+        # The base loader keeps every value as typed: the pattern 9999 is no number.
+        fields = yaml.load(path.read_bytes(), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        if not isinstance(fields, dict):
+            raise ValueError("expected the keys version, name and patterns")
+        if unknown := set(fields) - {"version", "name", "groups", "patterns"}:
+            raise ValueError(f'unknown key "{min(unknown)}"; the keys are version, name, patterns')
+        if fields.get("version") != "1":
+            raise ValueError('expected the line "version: 1"')
+        patterns = fields.get("patterns")
+        if not isinstance(patterns, list) or {type(pattern) for pattern in patterns} != {str}:
+            raise ValueError('patterns must be a list of quoted texts, such as ["AAA 999"]')
+        expanded = tuple(expand(pattern) for pattern in patterns)
+    except OSError as error:
+        raise ValueError(f"{path}: {error.strerror}") from None
+    except (ValueError, yaml.YAMLError) as error:
+        raise ValueError(f"{path}: {' '.join(str(error).split())}") from None
+    code = path.stem.lower()
+    return Region(code, str(fields.get("name", code)), tuple(fields.get("groups", ())), expanded)
+
+
+def is_format_file(region: str) -> bool:
+    return region.lower().endswith((".yaml", ".yml"))
 
 
 @functools.cache
@@ -65,10 +89,14 @@ def known_regions() -> dict[str, Region]:
 
 
 def resolve(codes: Iterable[str]) -> tuple[Region, ...]:
-    """The regions that codes and group names stand for. Raises ValueError for an unknown one."""
+    """The regions that codes, groups and format files stand for. Raises ValueError."""
     regions = known_regions()
     chosen: dict[str, Region] = {}
-    for typed in codes:
+    for typed in map(str, codes):
+        if is_format_file(typed):
+            region = _load(Path(typed))
+            chosen[region.code] = region
+            continue
         code = typed.strip().lower().replace("_", "-")
         found = {r.code: r for r in regions.values() if code == r.code or code in r.groups}
         if not found:

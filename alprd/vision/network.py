@@ -14,15 +14,18 @@ FORMAT_KEY = "alprd_model_format"
 MODEL_FORMAT = "1"
 
 
+def model_file(name: str, folder: Path | None) -> Path:
+    """The file of that name in a user's model folder, or the shipped one where it has none."""
+    if folder is None:
+        return SHIPPED_MODELS / name
+    if not any((folder / shipped.name).is_file() for shipped in SHIPPED_MODELS.glob("*.onnx")):
+        raise ValueError(f"{folder}: not a folder that alprd train wrote: it holds no network")
+    return folder / name if (folder / name).is_file() else SHIPPED_MODELS / name
+
+
 class Network:
     def __init__(self, name: str, folder: Path | None = None) -> None:
-        """Loads `<name>.onnx` from the folder, or the shipped one where the folder has none."""
-        path = SHIPPED_MODELS / f"{name}.onnx"
-        if folder is not None:
-            if not any((folder / model.name).is_file() for model in SHIPPED_MODELS.glob("*.onnx")):
-                raise ValueError(f"{folder}: holds no reader.onnx, verifier.onnx or ranker.onnx")
-            if (folder / path.name).is_file():
-                path = folder / path.name
+        path = model_file(f"{name}.onnx", folder)
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1  # lanes are the parallelism
         options.log_severity_level = 3

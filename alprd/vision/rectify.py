@@ -39,6 +39,13 @@ def box_corners(x: float, y: float, width: float, height: float) -> np.ndarray:
     return (UNIT_SQUARE * (width, height) + (x, y)).astype(np.float32)
 
 
+def stretch(corners: np.ndarray, across: float, down: float) -> np.ndarray:
+    """Corners (4, 2) scaled about their middle, along the plate's own axes."""
+    to_frame = cv2.getPerspectiveTransform(UNIT_SQUARE, corners)
+    scaled = (UNIT_SQUARE - 0.5) * (across, down) + 0.5
+    return cv2.perspectiveTransform(scaled[None], to_frame)[0].astype(np.float32)
+
+
 class Pyramid:
     """A frame and its halvings, made on demand, so that shrunken patches do not alias."""
 

@@ -1,0 +1,1 @@
+"""Events, the journal, the hub that publishes, and the client that reads."""

@@ -1,0 +1,94 @@
+"""Events, and their form on the wire."""
+
+import json
+import re
+import uuid
+from datetime import UTC, datetime
+from typing import Any
+
+SCHEMA = 1
+# Camera and node names go into topics, file names and metric labels.
+NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
+
+
+class Event(dict[str, Any]):
+    """One event's JSON object. Fields read as `event["text"]` or as `event.text`."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"a {self.get('type')} event has no field '{name}'") from None
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+def arrival_id(passage_id: str) -> str:
+    """Derived, so that a lane which restarts cannot announce one vehicle twice."""
+    return uuid.uuid5(uuid.NAMESPACE_OID, passage_id).hex
+
+
+def rfc3339(unix_s: float) -> str:
+    stamp = datetime.fromtimestamp(unix_s, UTC).isoformat(timespec="milliseconds")
+    return stamp.replace("+00:00", "Z")
+
+
+def unix_time(stamp: object) -> float:
+    """Raises ValueError unless `stamp` is an RFC 3339 time with an offset."""
+    try:
+        moment = datetime.fromisoformat(stamp) if isinstance(stamp, str) else None
+        if moment and moment.tzinfo:
+            return moment.astimezone(UTC).timestamp()
+    except (ValueError, OverflowError):
+        pass
+    raise ValueError("time must look like 2026-01-31T08:15:00.250Z")
+
+
+def new_event(type: str, unix_s: float, **fields: Any) -> Event:
+    """An event that the hub has yet to number."""
+    return Event({"schema": SCHEMA, "type": type, "id": new_id(), "time": rfc3339(unix_s)} | fields)
+
+
+def no_read(trigger: Event, reason: str, overview: str | None = None) -> Event:
+    """The answer to a trigger that found no plate. `overview` is a picture's id."""
+    evidence = {"plate": None, "overview": overview}
+    fields = {"camera": trigger["camera"], "trigger": trigger["id"], "reason": reason}
+    return new_event("no_read", unix_time(trigger["time"]), **fields, evidence=evidence)
+
+
+def topic(event: Event) -> bytes:
+    return f"{event['type']}.{event.get('camera') or event['node']}".encode()
+
+
+def encode(message: dict[str, Any]) -> bytes:
+    return json.dumps(message, separators=(",", ":"), allow_nan=False).encode()
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(f"{name} is not JSON")
+
+
+def decode(data: bytes) -> Event:
+    """Raises ValueError unless `data` is a JSON object."""
+    try:
+        message = json.loads(data, parse_constant=_refuse_constant)
+    except (ValueError, RecursionError):
+        raise ValueError("not JSON") from None
+    if not isinstance(message, dict):
+        raise ValueError("not a JSON object")
+    return Event(message)
+
+
+def check(event: Event) -> Event:
+    """Raises ValueError unless the journal can store the event."""
+    for name in ("type", "id", "camera"):
+        if not isinstance(event.get(name), str) or not re.fullmatch(NAME, event[name]):
+            raise ValueError(f"{name} must be 1 to 64 letters, digits, - or _")
+    for name in ("text", "trigger", "passage"):
+        if not isinstance(value := event.get(name) or "", str) or not value.isascii():
+            raise ValueError(f"{name} must be ASCII text")
+    unix_time(event.get("time"))
+    encode(event)
+    return event

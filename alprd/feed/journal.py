@@ -1,0 +1,140 @@
+"""The journal: every event in order, its pictures, and the triggers that await an answer."""
+
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from alprd.feed.events import Event, decode, encode, new_id, unix_time
+from alprd.feed.storage import open_database, transaction
+from alprd.feed.submission import Submission
+from alprd.text import fold
+
+JOURNAL_FILE = "journal.db"
+JOURNAL_FORMAT = 1
+_SCHEMA = """
+CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL);
+CREATE TABLE events (
+    seq INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    type TEXT NOT NULL,
+    camera TEXT,
+    plate TEXT,
+    time_s REAL NOT NULL,
+    stored_s REAL NOT NULL,
+    body BLOB NOT NULL
+);
+CREATE INDEX events_by_plate ON events (plate, time_s) WHERE plate IS NOT NULL;
+CREATE INDEX events_by_camera ON events (camera, time_s);
+CREATE INDEX events_by_time ON events (time_s);
+CREATE TABLE pictures (
+    id TEXT PRIMARY KEY,
+    seq INTEGER NOT NULL,
+    jpeg BLOB NOT NULL
+);
+CREATE INDEX pictures_by_event ON pictures (seq);
+CREATE TABLE triggers (
+    id TEXT PRIMARY KEY,
+    stored_s REAL NOT NULL,
+    answered INTEGER NOT NULL DEFAULT 0,
+    body BLOB NOT NULL
+);
+CREATE INDEX triggers_waiting ON triggers (answered, stored_s)
+"""
+
+
+class Journal:
+    def __init__(self, data_dir: Path) -> None:
+        self.path = data_dir / JOURNAL_FILE
+        # A journal that replaces a damaged one counts on from far above it. So no number is
+        # used twice, and a consumer that kept only its position still learns of the break.
+        replaces = any(data_dir.glob(f"{JOURNAL_FILE}.damaged-*"))
+        start = time.time_ns() // 1_000_000 if replaces else 0
+        setup = f"""{_SCHEMA};
+            INSERT INTO meta VALUES ('journal', '{new_id()}');
+            INSERT INTO sqlite_sequence VALUES ('events', {start})"""
+        self.database = open_database(self.path, setup, JOURNAL_FORMAT)
+        self.id: str = self.value("SELECT value FROM meta WHERE key = 'journal'")
+
+    @classmethod
+    def existing(cls, data_dir: Path) -> "Journal":
+        if not (data_dir / JOURNAL_FILE).is_file():
+            raise ValueError(f"{data_dir}: holds no journal; name the daemon's data folder")
+        return cls(data_dir)
+
+    def close(self) -> None:
+        self.database.close()
+
+    def value(self, query: str, *arguments: object) -> Any:
+        row = self.database.execute(query, arguments).fetchone()
+        return row[0] if row else None
+
+    def newest(self) -> int:
+        return self.value("SELECT seq FROM sqlite_sequence WHERE name = 'events'")
+
+    def size_bytes(self) -> int:
+        pages = self.value("PRAGMA page_count") - self.value("PRAGMA freelist_count")
+        return pages * self.value("PRAGMA page_size")
+
+    def append(self, submissions: Iterable[Submission], node: str) -> list[Event]:
+        """Commits all or none. Returns what was new: events with their `seq`, and triggers."""
+        stored = []
+        with transaction(self.database):
+            seq = self.newest()
+            # Never earlier than the event before, so a clock that was behind shortens no life.
+            latest_s = self.value("SELECT stored_s FROM events ORDER BY seq DESC LIMIT 1")
+            stored_s = max(time.time(), latest_s or 0)
+            for submission in submissions:
+                event = Event(submission.event)
+                if event["type"] == "trigger":
+                    stored += [event] if self._add_trigger(event, stored_s) else []
+                elif not self._is_repeat(event) and self._answer(event):
+                    seq += 1
+                    event.update(node=node, journal=self.id, seq=seq)
+                    self._add_event(event, submission.pictures, stored_s)
+                    stored.append(event)
+        return stored
+
+    def _is_repeat(self, event: Event) -> bool:
+        return bool(self.value("SELECT 1 FROM events WHERE id = ?", event["id"]))
+
+    def _add_trigger(self, trigger: Event, stored_s: float) -> bool:
+        insert = "INSERT OR IGNORE INTO triggers (id, stored_s, body) VALUES (?, ?, ?)"
+        return self.database.execute(insert, (trigger["id"], stored_s, encode(trigger))).rowcount > 0
+
+    def _answer(self, event: Event) -> bool:
+        """Lets only the first answer name a trigger. False if that leaves nothing to say."""
+        if event["type"] not in ("passage", "no_read") or not event.get("trigger"):
+            return True
+        if self.value("SELECT answered FROM triggers WHERE id = ?", event["trigger"]):
+            event["trigger"] = None
+            return bool(event["type"] == "passage")
+        self.database.execute("UPDATE triggers SET answered = 1 WHERE id = ?", (event["trigger"],))
+        return True
+
+    def _add_event(self, event: Event, pictures: dict[str, bytes], stored_s: float) -> None:
+        plate = fold(event["text"]) if event.get("text") else None
+        row = event["seq"], event["id"], event["type"], event["camera"], plate
+        self.database.execute(
+            "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            (*row, unix_time(event["time"]), stored_s, encode(event)),
+        )
+        self.database.executemany(
+            "INSERT OR IGNORE INTO pictures VALUES (?, ?, ?)",
+            [(id, event["seq"], jpeg) for id, jpeg in pictures.items()],
+        )
+
+    def page(self, after: int, limit: int) -> tuple[int, int, list[bytes]]:
+        """The oldest `seq` kept (or the next to come), the newest, and events above `after`."""
+        with transaction(self.database, "DEFERRED"):
+            newest = self.newest()
+            oldest = self.value("SELECT min(seq) FROM events") or newest + 1
+            query = "SELECT body FROM events WHERE seq > ? ORDER BY seq LIMIT ?"
+            return oldest, newest, [body for (body,) in self.database.execute(query, (after, limit))]
+
+    def waiting_triggers(self) -> list[Event]:
+        query = "SELECT body FROM triggers WHERE answered = 0 ORDER BY stored_s, rowid"
+        return [decode(body) for (body,) in self.database.execute(query)]
+
+    def picture(self, id: str) -> bytes | None:
+        return self.value("SELECT jpeg FROM pictures WHERE id = ?", id)

@@ -1,0 +1,81 @@
+"""A producer's line to its hub: sends the outbox until acknowledged, and receives triggers."""
+
+import contextlib
+import time
+from pathlib import Path
+
+import zmq
+
+from alprd.feed import wire
+from alprd.feed.events import Event, decode
+from alprd.feed.outbox import OUTBOXES, Outbox
+from alprd.feed.submission import Submission, pack
+
+_RESEND_S = 1.0
+_HELLO_S = 0.5
+_WINDOW = 32
+
+
+class HubLink:
+    def __init__(self, data_dir: Path, name: str, lane: bool) -> None:
+        """A `lane` is named after its camera, and is sent that camera's triggers."""
+        self.outbox = Outbox(data_dir / OUTBOXES / f"{name}.db")
+        self._lane = lane
+        self._socket = wire.make_socket(zmq.DEALER)
+        self._socket.routing_id = name.encode()
+        self._socket.immediate = True  # the outbox is the only queue, so order survives a restart
+        self._socket.connect(wire.intake_endpoint(data_dir))
+        self._in_flight: set[str] = set()
+        self._resend_s = self._hello_s = 0.0
+        self._idle = False
+
+    def submit(self, submission: Submission) -> None:
+        self.outbox.put(submission)
+        self._idle = False
+        self._send_next()
+
+    def exchange(self, wait_s: float = 0) -> list[Event]:
+        """Does what is due. Returns the triggers that the hub holds open, repeats included."""
+        triggers, acknowledged = [], []
+        while self._socket.poll(round(wait_s * 1000)):
+            wait_s = 0
+            kind, *parts = self._socket.recv_multipart()
+            if kind == b"ack":
+                acknowledged += [part.decode() for part in parts]
+            else:
+                triggers += [decode(part) for part in parts]
+        if done := self._in_flight.intersection(acknowledged):
+            self._in_flight -= done
+            self.outbox.remove(list(done))
+        now_s = time.monotonic()
+        if now_s >= self._resend_s:
+            self._in_flight.clear()
+            self.outbox.save()
+        self._send_next()
+        if self._lane and now_s >= self._hello_s:
+            self._hello_s = now_s + _HELLO_S
+            with contextlib.suppress(zmq.Again):
+                self._socket.send(b"hello", zmq.NOBLOCK)
+        return triggers
+
+    def _send_next(self) -> None:
+        """The oldest events go as one message, whole or not at all, which keeps their order."""
+        if self._in_flight or not self._socket.get(zmq.EVENTS) & zmq.POLLOUT:
+            return
+        if self._idle and time.monotonic() < self._resend_s:
+            return
+        self._resend_s = time.monotonic() + _RESEND_S
+        window = self.outbox.waiting(_WINDOW)
+        self._idle = not window
+        if window:
+            with contextlib.suppress(zmq.Again):
+                self._socket.send_multipart([b"submit", *pack(window)], zmq.NOBLOCK)
+                self._in_flight = {submission.event["id"] for submission in window}
+
+    def close(self, patience_s: float) -> None:
+        """Waits a while for the hub. What it does not take stays on disk for the next start."""
+        deadline_s = time.monotonic() + patience_s
+        while self.outbox.count() and time.monotonic() < deadline_s:
+            self.exchange(0.05)
+        self.outbox.close()
+        self._socket.close()

@@ -1,0 +1,57 @@
+"""Calibration: from the networks' own scores to the chance that a text is right."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+
+from alprd.vision.plate import Candidate
+
+CALIBRATION_FILE = "calibration.json"
+CALIBRATION_FORMAT = 1
+# A plate that the frame's edge cuts may have more characters than show.
+CUT_CONFIDENCE = 0.4
+
+
+def evidence(best: Candidate, verifier_logit: float, corners: np.ndarray) -> list[float]:
+    """The terms of the logistic model."""
+    share = min(max(best.confidence, 1e-3), 1 - 1e-3)
+    width_px = float(np.linalg.norm(corners[1] - corners[0]))
+    return [
+        1.0,
+        math.log(share / (1 - share)),
+        min(verifier_logit - 4, 0),
+        min(math.log(max(width_px, 1) / 80), 0),
+        min(len(best.text) - 5, 0),
+    ]
+
+
+def load_weights(path: Path) -> list[float]:
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format"] != CALIBRATION_FORMAT:
+            raise ValueError(f"format {stored['format']}; this alprd reads {CALIBRATION_FORMAT}")
+        return [float(weight) for weight in stored["weights"]]
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(f"{path}: not a usable calibration: {error}") from None
+
+
+def calibrated(terms: list[float], weights: list[float]) -> float:
+    return 1 / (1 + math.exp(-sum(t * w for t, w in zip(terms, weights, strict=True))))
+
+
+def rescale(candidates: list[Candidate], confidence: float) -> tuple[Candidate, ...]:
+    """The best few, with the first at `confidence` and the rest sharing what that leaves."""
+    best, *others = candidates[:5]
+    scale = min(confidence / best.confidence, (1 - confidence) / max(1 - best.confidence, 1e-9))
+    rest = [Candidate(other.text, round(other.confidence * scale, 4)) for other in others]
+    first = Candidate(best.text, round(confidence, 4))
+    return first, *(other for other in rest if other.confidence >= 0.001)
+
+
+def is_cut(corners: np.ndarray, shape: tuple[int, ...]) -> bool:
+    """Whether a plate reaches the side of a frame of that shape, or well over its top or foot."""
+    (left, top), (right, bottom) = corners.min(0), corners.max(0)
+    side, over = 0.03 * (right - left), 0.12 * (bottom - top)
+    return bool(left < side or right > shape[1] - side or top < -over or bottom > shape[0] + over)

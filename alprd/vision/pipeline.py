@@ -1,0 +1,111 @@
+"""The one way from a luma plane to plates, for photos, videos and the daemon alike."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from alprd.text import fold
+from alprd.vision import confidence
+from alprd.vision.boxes import bounding_box
+from alprd.vision.formats import known_regions, resolve
+from alprd.vision.images import Grey
+from alprd.vision.locate import locate
+from alprd.vision.network import Network, model_file
+from alprd.vision.plate import Candidate, Plate
+from alprd.vision.read import pool, read_plate, read_views
+from alprd.vision.rectify import Pyramid, box_corners, stretch
+from alprd.vision.syntax import Syntax
+from alprd.vision.verify import Detection, refine, verify
+
+# Candidates that the verifier sees. Each costs about 0.15 ms.
+_CANDIDATES = 20
+# Second looks go to this many plates of a frame, which bounds the time of a busy one.
+_CAREFUL_READS = 3
+# A less likely text than this is more often no plate at all than a misread one.
+_LEAST_CONFIDENCE = 0.15
+_LEAST_WIDTH_PX = 30
+# A crop is known to be a plate, so it counts as fully verified.
+_CROP_LOGIT = 10.0
+
+
+@dataclass
+class Trace:
+    """What each stage made of a frame."""
+
+    proposed: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))  # boxes
+    verified: list[Detection] = field(default_factory=list)
+    plates: list[Plate] = field(default_factory=list)  # best first
+    # Every text read, with its calibration terms, also those too unlikely to report.
+    readings: list[tuple[str, list[float]]] = field(default_factory=list)
+    seconds: dict[str, float] = field(default_factory=dict)
+
+
+class Pipeline:
+    def __init__(self, regions: Iterable[str] = (), model: Path | None = None) -> None:
+        self._named = resolve(regions)
+        self._syntax = Syntax(self._named or tuple(known_regions().values()))
+        self._ranker = Network("ranker", model)
+        self._verifier = Network("verifier", model)
+        self._reader = Network("reader", model)
+        self._weights = confidence.load_weights(model_file(confidence.CALIBRATION_FILE, model))
+
+    def scene(self, luma: Grey) -> Trace:
+        pyramid, trace = Pyramid(luma), Trace()
+        started = time.perf_counter()
+        trace.proposed = locate(pyramid, self._ranker, _CANDIDATES)
+        located = time.perf_counter()
+        views = np.array([box_corners(*box) for box in trace.proposed])
+        trace.verified = verify(pyramid, self._verifier, views)
+        verified = time.perf_counter()
+        wide = [d for d in trace.verified if bounding_box(d.corners)[2] >= _LEAST_WIDTH_PX]
+        for rank, detection in enumerate(wide):
+            careful = rank < _CAREFUL_READS
+            texts = read_plate(pyramid, self._reader, self._syntax, detection.corners, careful)
+            cut = confidence.is_cut(detection.corners, luma.shape)
+            self._conclude(trace, texts, detection, confidence.CUT_CONFIDENCE if cut else 1)
+        likely = [plate for plate in trace.plates if plate.confidence >= _LEAST_CONFIDENCE]
+        trace.plates = sorted(likely, key=lambda plate: -plate.confidence)
+        trace.seconds = {
+            "locate": located - started,
+            "verify": verified - located,
+            "read": time.perf_counter() - verified,
+        }
+        return trace
+
+    def crop(self, luma: Grey) -> Trace:
+        """Reads an image that is one plate, with or without a margin."""
+        pyramid, trace = Pyramid(luma), Trace()
+        whole = box_corners(0, 0, *luma.shape[::-1])
+        views = [whole, stretch(whole, 0.9, 0.82)]
+        corners = views[1]
+        for _ in range(2):
+            (corners,), (logit,) = refine(pyramid, self._verifier, corners[None])
+            if logit < 0 or bounding_box(corners)[2] < 0.6 * luma.shape[1]:
+                corners = whole
+                break
+        else:
+            views.append(corners)
+        texts = self._syntax.rank(pool(read_views(pyramid, self._reader, views)))
+        self._conclude(trace, texts, Detection(corners, _CROP_LOGIT), 1)
+        return trace
+
+    def _conclude(
+        self, trace: Trace, texts: list[Candidate], detection: Detection, ceiling: float
+    ) -> None:
+        if not texts:
+            return
+        terms = confidence.evidence(texts[0], detection.logit, detection.corners)
+        trace.readings.append((fold(texts[0].text), terms))
+        chance = min(ceiling, confidence.calibrated(terms, self._weights))
+        candidates = confidence.rescale(texts, chance)
+        corners = tuple((round(x), round(y)) for x, y in detection.corners.tolist())
+        best = candidates[0]
+        region = self._region(best.text)
+        trace.plates.append(Plate(best.text, best.confidence, corners, region, candidates))
+
+    def _region(self, text: str) -> str | None:
+        fits = self._syntax.fits(text)
+        return next(iter(fits)) if len(fits) == 1 and self._named else None

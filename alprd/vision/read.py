@@ -1,0 +1,45 @@
+"""Reading the text inside four corners."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from alprd.vision.decode import beam_search
+from alprd.vision.network import Network
+from alprd.vision.plate import Candidate
+from alprd.vision.rectify import READER_FRAMING, Pyramid, stretch
+from alprd.vision.syntax import Syntax
+
+# Below this, a plate is read twice more. Higher costs time on plates that were right anyway.
+_SURE = 0.97
+# One wider and one tighter view, since the first may have clipped a character or taken in clutter.
+_SECOND_LOOKS = (1.1, 1.12), (0.97, 0.84)
+
+
+def read_views(
+    pyramid: Pyramid, reader: Network, views: list[np.ndarray]
+) -> list[dict[str, float]]:
+    patches = [pyramid.cut(view, READER_FRAMING)[0] for view in views]
+    return [beam_search(steps) for steps in reader(patches)]
+
+
+def pool(readings: list[dict[str, float]]) -> dict[str, float]:
+    """The mean of several readings of one plate, in which the more decided ones weigh more."""
+    weights = [max(reading.values(), default=0) + 1e-6 for reading in readings]
+    pooled: dict[str, float] = defaultdict(float)
+    for reading, weight in zip(readings, weights, strict=True):
+        for text, probability in reading.items():
+            pooled[text] += probability * weight / sum(weights)
+    return pooled
+
+
+def read_plate(
+    pyramid: Pyramid, reader: Network, syntax: Syntax, corners: np.ndarray, careful: bool
+) -> list[Candidate]:
+    """Candidates with uncalibrated confidences. `careful` allows second looks when unsure."""
+    readings = read_views(pyramid, reader, [corners])
+    candidates = syntax.rank(readings[0])
+    if not careful or not candidates or candidates[0].confidence >= _SURE:
+        return candidates
+    readings += read_views(pyramid, reader, [stretch(corners, *look) for look in _SECOND_LOOKS])
+    return syntax.rank(pool(readings))

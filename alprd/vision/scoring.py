@@ -1,0 +1,87 @@
+"""Comparing what was read with what was labelled."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from alprd.text import edit_distance, fold
+from alprd.vision.boxes import bounding_box, iou
+from alprd.vision.labels import Label
+from alprd.vision.pipeline import Trace
+from alprd.vision.plate import Plate
+
+SURE = 0.9
+# The loosest candidate that the verifier can pull in.
+_OVERLAP = 0.25
+
+
+@dataclass(frozen=True)
+class Miss:
+    file: str
+    text: str
+    cause: str  # never_proposed, rejected, misread, or not_found where no box says which
+    read_as: str | None
+
+
+@dataclass
+class Score:
+    files: int = 0
+    plates: int = 0
+    read: int = 0
+    extras: int = 0
+    sure: int = 0
+    sure_but_wrong: int = 0
+    regions: Counter[str] = field(default_factory=Counter)  # right, wrong, unsure
+    misses: list[Miss] = field(default_factory=list)
+
+    def add(self, file: str, labels: list[Label], plates: list[Plate], trace: Trace | None) -> None:
+        """Count one file. Each reported plate answers one label at most."""
+        self.files += 1
+        spare = list(plates)
+        missed = []
+        for label in (label for label in labels if label.text):
+            self.plates += 1
+            plate = next((p for p in spare if fold(p.text) == fold(label.text)), None)
+            if plate is None:
+                missed.append(label)
+            else:
+                spare.remove(plate)
+                self.read += 1
+                self._note(label, plate, right=True)
+        # A plate that is boxed but has no text can be neither right nor an extra.
+        blank = [label for label in labels if not label.text]
+        self.extras += sum(not any(_lies_on(p, label) for label in blank) for p in spare)
+        for label in missed:
+            plate = next((p for p in spare if _lies_on(p, label) or _resembles(p, label)), None)
+            if plate:
+                self._note(label, plate, right=False)
+            cause = "misread" if plate else _lost_at(label, trace)
+            self.misses.append(Miss(file, label.text, cause, plate.text if plate else None))
+
+    def _note(self, label: Label, plate: Plate, right: bool) -> None:
+        self.sure += plate.confidence >= SURE
+        self.sure_but_wrong += plate.confidence >= SURE and not right
+        if label.region not in ("", "eu", "us"):
+            verdict = "right" if plate.region == label.region else "wrong"
+            self.regions[verdict if plate.region else "unsure"] += 1
+
+
+def _touches(boxes: np.ndarray, label: Label) -> bool:
+    return bool(label.box and (iou(boxes.reshape(-1, 4), np.array([label.box])) > _OVERLAP).any())
+
+
+def _lies_on(plate: Plate, label: Label) -> bool:
+    return _touches(bounding_box(np.array(plate.corners)), label)
+
+
+def _resembles(plate: Plate, label: Label) -> bool:
+    return edit_distance(fold(plate.text), fold(label.text)) <= len(label.text) / 2
+
+
+def _lost_at(label: Label, trace: Trace | None) -> str:
+    if trace is None or label.box is None:
+        return "not_found"
+    if any(_touches(bounding_box(found.corners), label) for found in trace.verified):
+        return "misread"
+    return "rejected" if _touches(trace.proposed, label) else "never_proposed"

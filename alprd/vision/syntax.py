@@ -1,0 +1,90 @@
+"""Regional formats as a soft prior on what the reader saw."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from alprd.text import fold
+from alprd.vision.formats import ALPHABET, Region
+from alprd.vision.plate import Candidate
+
+# The most that fitting a format can raise a text's odds. So a character that the reader is
+# surer of than about 97% stays as read, and a clear vanity plate is safe.
+_MOST_ODDS = 30.0
+# Many dies have one shape for both of a pair, and the reader then guesses from habit. The twin
+# has these odds against what was read, but only where it makes the text fit a format.
+_TWINS = {"O": ("0", 0.3), "0": ("O", 0.3), "I": ("1", 0.1), "1": ("I", 0.1)}
+_LENGTHS = range(2, 11)
+
+
+class Syntax:
+    def __init__(self, regions: Sequence[Region]) -> None:
+        # Bit i of _allowed[length, place, char] says that layout i permits that character.
+        self._allowed: dict[tuple[int, int, str], int] = defaultdict(int)
+        self._layouts: list[tuple[str, float]] = []
+        for region in regions:
+            for pattern in region.patterns:
+                for layout in pattern:
+                    places = [chars for chars in layout if chars != " "]
+                    for place, chars in enumerate(places):
+                        for char in chars:
+                            self._allowed[len(places), place, char] |= 1 << len(self._layouts)
+                    share = 1 / (len(regions) * len(region.patterns) * len(pattern))
+                    rarity = math.prod(len(ALPHABET) / len(chars) for chars in places)
+                    self._layouts.append((region.code, share * rarity * len(_LENGTHS)))
+
+    def fits(self, text: str) -> dict[str, float]:
+        """Per region that issues such texts: how much likelier the text is than a random one."""
+        bits = -1 if text else 0
+        for place, char in enumerate(text):
+            bits &= self._allowed.get((len(text), place, char), 0)
+        ratios: dict[str, float] = defaultdict(float)
+        while bits:
+            code, ratio = self._layouts[bits.bit_length() - 1]
+            ratios[code] += ratio
+            bits ^= 1 << bits.bit_length() - 1
+        return ratios
+
+    def _odds(self, text: str) -> float:
+        # The root, because the reader has already learnt something of the common formats.
+        return min(_MOST_ODDS, math.sqrt(1 + 3 * sum(self.fits(text).values())))
+
+    def _spellings(self, text: str) -> Iterator[tuple[str, float]]:
+        yield text, self._odds(text)
+        if self.fits(text):
+            return
+        spellings = [("", 1.0)]
+        for char in text:
+            options = [(char, 1.0), _TWINS[char]] if char in _TWINS else [(char, 1.0)]
+            spellings = [
+                (start + option, before * odds)
+                for start, before in spellings
+                for option, odds in options
+                if before * odds * _MOST_ODDS > 0.2
+            ]
+        for spelling, odds in spellings[1:]:
+            if (fit := self._odds(spelling)) > 1:
+                yield spelling, odds * fit
+
+    def rank(self, texts: dict[str, float]) -> list[Candidate]:
+        """Plausible texts, best first, each with its share of the probability.
+
+        Texts that differ only in O and 0 count as one, under their likeliest spelling.
+        """
+        weights: dict[str, float] = defaultdict(float)
+        for text, probability in texts.items():
+            for spelling, odds in self._spellings(text):
+                weights[spelling] += probability * odds
+        # What the search left out may fit a format as well as what it kept.
+        total = sum(weights.values()) / min(1, max(sum(texts.values()), 1e-9))
+        groups: dict[str, list[str]] = defaultdict(list)
+        for text in sorted(weights, key=weights.__getitem__, reverse=True):
+            groups[fold(text)].append(text)
+        candidates = [
+            Candidate(spellings[0], sum(weights[text] for text in spellings) / total)
+            for spellings in groups.values()
+        ]
+        candidates.sort(key=lambda candidate: -candidate.confidence)
+        if not candidates or len(candidates[0].text) not in _LENGTHS:
+            return []
+        return [candidate for candidate in candidates if len(candidate.text) in _LENGTHS]
