@@ -2,6 +2,7 @@
 
 import json
 import re
+import socket
 import uuid
 from datetime import UTC, datetime
 from typing import Any
@@ -19,6 +20,12 @@ class Event(dict[str, Any]):
             return self[name]
         except KeyError:
             raise AttributeError(f"a {self.get('type')} event has no field '{name}'") from None
+
+
+def host_name() -> str:
+    """The node's name where the configuration gives none."""
+    name = re.sub(r"[^A-Za-z0-9_-]", "-", socket.gethostname().split(".")[0])
+    return name.strip("-_") or "alprd"
 
 
 def new_id() -> str:
@@ -51,9 +58,9 @@ def new_event(type: str, unix_s: float, **fields: Any) -> Event:
     return Event({"schema": SCHEMA, "type": type, "id": new_id(), "time": rfc3339(unix_s)} | fields)
 
 
-def no_read(trigger: Event, reason: str, overview: str | None = None) -> Event:
-    """The answer to a trigger that found no plate. `overview` is a picture's id."""
-    evidence = {"plate": None, "overview": overview}
+def no_read(trigger: Event, reason: str) -> Event:
+    """The answer to a trigger that found no plate."""
+    evidence = {"plate": None, "overview": None}
     fields = {"camera": trigger["camera"], "trigger": trigger["id"], "reason": reason}
     return new_event("no_read", unix_time(trigger["time"]), **fields, evidence=evidence)
 

@@ -10,6 +10,7 @@ from alprd.feed import wire
 from alprd.feed.events import Event, decode
 from alprd.feed.outbox import OUTBOXES, Outbox
 from alprd.feed.submission import Submission, pack
+from alprd.report import Report
 
 _RESEND_S = 1.0
 _HELLO_S = 0.5
@@ -20,9 +21,11 @@ class HubLink:
     def __init__(self, data_dir: Path, name: str, lane: bool) -> None:
         """A `lane` is named after its camera, and is sent that camera's triggers."""
         self.outbox = Outbox(data_dir / OUTBOXES / f"{name}.db")
-        self._lane = lane
+        self._name, self._lane = name, lane
+        self._backlog = 0
         self._socket = wire.make_socket(zmq.DEALER)
         self._socket.routing_id = name.encode()
+        self._socket.sndhwm = 2
         self._socket.immediate = True  # the outbox is the only queue, so order survives a restart
         self._socket.connect(wire.intake_endpoint(data_dir))
         self._in_flight: set[str] = set()
@@ -33,6 +36,12 @@ class HubLink:
         self.outbox.put(submission)
         self._idle = False
         self._send_next()
+
+    def draft(self, submission: Submission) -> None:
+        self.outbox.put(submission, draft=True)
+
+    def discard(self, id: str) -> None:
+        self.outbox.remove([id])
 
     def exchange(self, wait_s: float = 0) -> list[Event]:
         """Does what is due. Returns the triggers that the hub holds open, repeats included."""
@@ -47,10 +56,13 @@ class HubLink:
         if done := self._in_flight.intersection(acknowledged):
             self._in_flight -= done
             self.outbox.remove(list(done))
+            self._backlog = max(0, self._backlog - len(done))
         now_s = time.monotonic()
         if now_s >= self._resend_s:
             self._in_flight.clear()
             self.outbox.save()
+            self._backlog = self.outbox.count()
+            self._resend_s, self._idle = now_s + _RESEND_S, not self._backlog
         self._send_next()
         if self._lane and now_s >= self._hello_s:
             self._hello_s = now_s + _HELLO_S
@@ -60,17 +72,19 @@ class HubLink:
 
     def _send_next(self) -> None:
         """The oldest events go as one message, whole or not at all, which keeps their order."""
-        if self._in_flight or not self._socket.get(zmq.EVENTS) & zmq.POLLOUT:
+        if self._in_flight or self._idle or not self._socket.poll(0, zmq.POLLOUT):
             return
-        if self._idle and time.monotonic() < self._resend_s:
-            return
-        self._resend_s = time.monotonic() + _RESEND_S
         window = self.outbox.waiting(_WINDOW)
         self._idle = not window
         if window:
             with contextlib.suppress(zmq.Again):
                 self._socket.send_multipart([b"submit", *pack(window)], zmq.NOBLOCK)
                 self._in_flight = {submission.event["id"] for submission in window}
+                self._resend_s = time.monotonic() + _RESEND_S
+
+    def describe(self, report: Report) -> None:
+        report.set_problem("outbox", self.outbox.problem)
+        report.gauges["outbox_events", self._name] = self._backlog
 
     def close(self, patience_s: float) -> None:
         """Waits a while for the hub. What it does not take stays on disk for the next start."""

@@ -1,16 +1,20 @@
 """The real training data, split into training and validation by photograph and by text."""
 
+import functools
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from alprd.training.deskew import estimate_corners
 from alprd.vision.images import Grey, load_luma
 from alprd.vision.labels import read_labels
 
 # One in this many is held out: enough to tell models apart, little enough to spare.
 _HELD_OUT = 10
+# Crops of this shape were published without margins, and all look alike.
+_BARE_CROP_SHAPE = 24, 94
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,17 @@ class Crop:
     image: Grey
     text: str
 
+    @property
+    def is_bare(self) -> bool:
+        return self.image.shape == _BARE_CROP_SHAPE
+
+    @functools.cached_property
+    def corners(self) -> np.ndarray:
+        """Crops have margins of 6% at the sides, and 10% above and below."""
+        size = np.array(self.image.shape[::-1])
+        plate = size if self.is_bare else size / (1.12, 1.2)
+        return estimate_corners(self.image, np.array([*(size - plate) / 2, *plate]))
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -26,6 +41,11 @@ class Scene:
     image: Grey
     boxes: np.ndarray  # (n, 4): x, y, width, height
     texts: tuple[str, ...]
+
+    @functools.cached_property
+    def corners(self) -> np.ndarray:
+        """(n, 4, 2)"""
+        return np.array([estimate_corners(self.image, box) for box in self.boxes]).reshape(-1, 4, 2)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from torch import Tensor, nn
 from alprd.training.corpus import Corpus
 from alprd.training.networks import Ranker
 from alprd.training.staging import LEAST_WIDTH_PX, Stages, plain_stage
-from alprd.vision.boxes import bounding_box, iou
+from alprd.vision.boxes import iou
 from alprd.vision.locate import RANKER_GRID, clip_candidates
 from alprd.vision.rectify import Pyramid
 
@@ -65,7 +65,7 @@ class RankerTask:
             self._background.add(samples[background], 0)
             if (hit := hits >= 0).any():
                 # A tighter box is worth more to the verifier.
-                overlap = iou(boxes[hit], bounding_box(stage.corners)).max(1)
+                overlap = iou(boxes[hit], stage.boxes).max(1)
                 self._plates.add(samples[hit], np.minimum(1, 0.2 + 1.4 * overlap))
 
     def loss(self) -> Tensor:

@@ -9,25 +9,15 @@ from alprd.training import optics
 from alprd.training.corpus import Corpus, Crop
 from alprd.training.faces import FaceRenderer
 from alprd.vision.images import Grey
-from alprd.vision.rectify import READER_FRAMING, UNIT_SQUARE, Pyramid, box_corners
+from alprd.vision.rectify import READER_FRAMING, UNIT_SQUARE, Pyramid
 
 # More real crops are learnt by heart; fewer leave the gap between rendered and real.
 _REAL_SHARE = 0.3
 _BLANK_SHARE = 0.02
 _CANVAS = 168, 60
-# Narrower crops than this were published without margins, and all look alike.
-_BARE_CROP_SHAPE = 24, 94
 
 # A patch and its rows. One row stands for the whole text where its split into rows is unknown.
 Sample = tuple[Grey, tuple[str, ...]]
-
-
-def crop_corners(image: Grey) -> np.ndarray:
-    """The plate's box within a crop cut with margins of 6% at the sides and 10% above and below."""
-    rows, columns = image.shape
-    if image.shape == _BARE_CROP_SHAPE:
-        return box_corners(0, 0, columns, rows)
-    return box_corners(columns * 0.06 / 1.12, rows * 0.1 / 1.2, columns / 1.12, rows / 1.2)
 
 
 class ReaderSamples:
@@ -38,7 +28,7 @@ class ReaderSamples:
         self._crops = [
             crop
             for crop in corpus.crops
-            for _ in range(1 if crop.image.shape == _BARE_CROP_SHAPE else 4)
+            for _ in range(1 if crop.is_bare else 4)
         ]
 
     def draw(self) -> Sample:
@@ -92,7 +82,7 @@ class ReaderSamples:
     def _real(self, crop: Crop) -> Sample:
         rng = self._rng
         target = self._loosen(1) * READER_FRAMING.size
-        back = cv2.getPerspectiveTransform(target.astype(np.float32), crop_corners(crop.image))
+        back = cv2.getPerspectiveTransform(target.astype(np.float32), crop.corners)
         corners = cv2.perspectiveTransform(READER_FRAMING.corners[None], back)[0]
         patch, _ = Pyramid(crop.image).cut(corners, READER_FRAMING)
         sharp = crop.image.shape[1] > 110

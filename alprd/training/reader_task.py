@@ -8,7 +8,7 @@ from torch import Tensor, nn
 from alprd.training.corpus import Corpus
 from alprd.training.loop import as_batch
 from alprd.training.networks import Reader
-from alprd.training.reader_samples import ReaderSamples, crop_corners
+from alprd.training.reader_samples import ReaderSamples
 from alprd.vision.formats import ALPHABET
 from alprd.vision.rectify import READER_FRAMING, Pyramid
 
@@ -60,7 +60,7 @@ class ReaderTask:
         right = 0
         for start in range(0, len(self._validation), _BATCH):
             crops = self._validation[start : start + _BATCH]
-            patches = [Pyramid(c.image).cut(crop_corners(c.image), READER_FRAMING)[0] for c in crops]
+            patches = [Pyramid(c.image).cut(c.corners, READER_FRAMING)[0] for c in crops]
             paths = self.network(as_batch(patches)).argmax(2).tolist()
             for crop, path in zip(crops, paths, strict=True):
                 text = "".join(ALPHABET[code - 1] for code, _ in itertools.groupby(path) if code)

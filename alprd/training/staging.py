@@ -1,5 +1,6 @@
 """Training scenes for the ranker and the verifier: real photos, with rendered plates and decoys."""
 
+import functools
 import math
 import random
 from dataclasses import dataclass
@@ -8,41 +9,57 @@ import cv2
 import numpy as np
 
 from alprd.training import optics
-from alprd.training.corpus import Scene
+from alprd.training.corpus import Crop, Scene
 from alprd.training.faces import FaceRenderer
 from alprd.training.lettering import stamp
 from alprd.training.serials import serial
 from alprd.vision.boxes import bounding_box, containment, iou
 from alprd.vision.images import Grey
-from alprd.vision.rectify import box_corners
 
 _WINDOW = 448, 320
-# A narrower plate cannot be read. It counts neither as a plate nor as background.
+# A narrower plate cannot be read.
 LEAST_WIDTH_PX = 36
 # A candidate that overlaps a plate this much should lead to it; below the second it should not.
 HIT_IOU, MISS_IOU = 0.27, 0.12
 
 
 @dataclass(frozen=True)
+class Truth:
+    corners: np.ndarray  # (4, 2)
+    legible: bool = True  # if not, it counts neither as a plate nor as background
+    rendered: bool = False  # if not, the corners are an estimate
+
+
+@dataclass(frozen=True)
 class Stage:
     image: Grey
-    corners: np.ndarray  # (n, 4, 2)
-    exact: np.ndarray  # (n,) bool: a rendered plate's own corners, not a labelled box's
+    plates: list[Truth]
+
+    @functools.cached_property
+    def boxes(self) -> np.ndarray:
+        return bounding_box(np.array([plate.corners for plate in self.plates]).reshape(-1, 4, 2))
 
     def judge(self, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For (n, 4) boxes: the plate that each hits or -1, and whether it is background."""
-        if not len(self.corners):
+        if not self.plates:
             return np.full(len(candidates), -1), np.ones(len(candidates), bool)
-        boxes = bounding_box(self.corners)
-        overlap = iou(candidates, boxes)
-        legible = overlap * (boxes[:, 2] >= LEAST_WIDTH_PX)
+        overlap = iou(candidates, self.boxes)
+        legible = overlap * [plate.legible for plate in self.plates]
         hits = np.where(legible.max(1) > HIT_IOU, legible.argmax(1), -1)
         return hits, overlap.max(1) < MISS_IOU
 
 
 def plain_stage(scene: Scene) -> Stage:
-    corners = np.array([box_corners(*box) for box in scene.boxes]).reshape(-1, 4, 2)
-    return Stage(scene.image, corners, np.zeros(len(corners), bool))
+    legible = scene.boxes[:, 2] >= LEAST_WIDTH_PX
+    return Stage(scene.image, [Truth(*pair) for pair in zip(scene.corners, legible, strict=True)])
+
+
+def crop_stage(rng: random.Random, crop: Crop) -> Stage:
+    """A plate that fills its picture, with some of its margin cut away."""
+    rows, columns = crop.image.shape
+    x, y = (round(side * share * rng.random()) for side, share in ((columns, 0.06), (rows, 0.1)))
+    image = optics.relight(rng, crop.image[y : rows - y, x : columns - x][:500, :500], 5)
+    return Stage(image, [Truth((crop.corners - (x, y)).astype(np.float32))])
 
 
 class Stages:
@@ -53,24 +70,22 @@ class Stages:
 
     def draw(self) -> Stage:
         rng = self.rng
-        image, boxes = self._window(rng.choice(self._scenes))
-        plates = []
-        for box in boxes:
-            if box[2] >= LEAST_WIDTH_PX and rng.random() < 0.35:
-                plates.append((self._replace(image, box), True))
-            else:
-                plates.append((box_corners(*box), False))
+        window = self._window(rng.choice(self._scenes))
+        image = window.image
+        plates = [
+            self._replace(image, box) if box[2] >= 44 and rng.random() < 0.3 else plate
+            for plate, box in zip(window.plates, window.boxes, strict=True)
+        ]
         for decoy in rng.choice([(), (False,), (True,), (True, False)]):
             width = 44 * 4.5 ** rng.random()
             centre = np.array([rng.random() * side for side in image.shape[::-1]])
             room = np.array([[*(centre - (width, width / 2)), 2 * width, width]])
-            taken = np.array([bounding_box(corners) for corners, _ in plates]).reshape(-1, 4)
-            if containment(room, taken).any():
+            if containment(room, Stage(image, plates).boxes).any():
                 continue
             if decoy:
                 self._overlay(image, centre, width)
             elif (room[0, 2:] / 4 < np.minimum(centre, image.shape[::-1] - centre)).all():
-                plates.append((self._render(image, centre, width, rng.uniform(0.5, 1)), True))
+                plates.append(self._render(image, centre, width, rng.uniform(0.5, 1)))
         if rng.random() < 0.12:
             image = optics.smear(rng, image, rng.uniform(2, 6))
         elif rng.random() < 0.25:
@@ -79,31 +94,41 @@ class Stages:
             image = optics.relight(rng, image, 9)
         if rng.random() < 0.3:
             image = optics.compress(rng, image)
-        corners = np.array([corners for corners, _ in plates], np.float32).reshape(-1, 4, 2)
-        return Stage(image, corners, np.array([exact for _, exact in plates], bool))
+        return Stage(image, plates)
 
-    def _window(self, scene: Scene) -> tuple[Grey, np.ndarray]:
-        """A rescaled, perhaps mirrored part of the scene, mostly around one of its plates."""
+    def _window(self, scene: Scene) -> Stage:
+        """A scaled, turned and perhaps mirrored part of the scene, mostly around a plate."""
         rng = self.rng
         size = np.array(scene.image.shape[::-1])
         zoom, focus = 2 ** rng.uniform(-0.5, 1), size * (rng.random(), rng.random())
-        if len(scene.boxes) and rng.random() < 0.85:
+        if len(scene.boxes) and rng.random() < 0.8:
             box = rng.choices(scene.boxes, scene.boxes[:, 2])[0]
-            zoom = min(2.5, max(0.45, 44 * 5 ** rng.random() / box[2]))
+            zoom = min(2.2, max(0.45, 44 * 5 ** rng.random() / box[2]))
             focus = box[:2] + box[2:] / 2
         scale = zoom * np.array([1, math.exp(rng.gauss(0, 0.1))])
         window = np.minimum(_WINDOW, size * scale).astype(int)
         origin = focus * scale - window * (rng.uniform(0.25, 0.75), rng.uniform(0.2, 0.8))
         origin = origin.clip(0, size * scale - window)
-        matrix = np.column_stack([np.diag(scale), (scale - 1) / 2 - origin])
+        mirror = rng.choice([1, 1, -1]), 1
+        roll = rng.uniform(-28, 28) if rng.random() < 0.15 else rng.gauss(0, 2)
+        turn = cv2.getRotationMatrix2D((0, 0), roll, 1)[:, :2] * mirror
+        linear, shift = turn * scale, window / 2 - turn @ (origin + window / 2)
+        matrix = np.column_stack([linear, shift + (linear.sum(1) - 1) / 2])
         image = cv2.warpAffine(scene.image, matrix, window, borderMode=cv2.BORDER_REPLICATE)
-        boxes = scene.boxes * np.tile(scale, 2) - (*origin, 0, 0)
-        if rng.random() < 0.4:
-            image = cv2.flip(image, 1)
-            boxes[:, 0] = window[0] - boxes[:, 0] - boxes[:, 2]
-        return image, boxes[containment(boxes, np.array([[0, 0, *window]]))[:, 0] > 0]
+        corners = (scene.corners @ linear.T + shift)[:, [1, 0, 3, 2] if mirror[0] < 0 else slice(4)]
+        boxes = bounding_box(corners)
+        shown = containment(boxes, np.array([[0, 0, *window]]))[:, 0]
+        # A small plate whose text nobody could read is only a blur, and blurs must not pass.
+        least = [(0.9 if text else 1.5) * LEAST_WIDTH_PX for text in scene.texts]
+        legible = (scene.boxes[:, 2] >= least) & (boxes[:, 2] >= LEAST_WIDTH_PX)
+        plates = [
+            Truth(quad.astype(np.float32), bool(clear and share > 0.5))
+            for quad, clear, share in zip(corners, legible, shown, strict=True)
+            if share > 0
+        ]
+        return Stage(image, plates)
 
-    def _replace(self, image: Grey, box: np.ndarray) -> np.ndarray:
+    def _replace(self, image: Grey, box: np.ndarray) -> Truth:
         """Put a rendered plate where a real one is, so that it has a real car around it."""
         left, top, right, bottom = (max(0, round(v)) for v in (*box[:2], *(box[:2] + box[2:])))
         area = image[top:bottom, left:right]
@@ -114,7 +139,7 @@ class Stages:
             area[:] = cv2.resize(cv2.blur(ends, (9, 1)), area.shape[::-1])
         return self._render(image, box[:2] + box[2:] / 2, box[2] * self.rng.uniform(0.9, 1.1), gain)
 
-    def _render(self, image: Grey, centre: np.ndarray, width: float, gain: float) -> np.ndarray:
+    def _render(self, image: Grey, centre: np.ndarray, width: float, gain: float) -> Truth:
         rng = self.rng
         face = self._faces.render().image
         held, corners = optics.mount(rng, face, self._faces.small_print)
@@ -126,7 +151,7 @@ class Stages:
         right, bottom = (target.max(0) + 0.12 * width).clip(0).astype(int)
         if (area := image[top:bottom, left:right]).size:
             optics.paste(area, held, corners, target - (left, top))
-        return target
+        return Truth(target.astype(np.float32), rendered=True)
 
     def _overlay(self, image: Grey, centre: np.ndarray, width: float) -> None:
         """Text that is no plate: a camera's clock or caption, a badge, a sign's lettering."""

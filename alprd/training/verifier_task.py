@@ -3,7 +3,6 @@
 import math
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
@@ -14,46 +13,50 @@ from torch import Tensor, nn
 from alprd.training.corpus import Corpus
 from alprd.training.loop import as_batch
 from alprd.training.networks import Verifier
-from alprd.training.staging import LEAST_WIDTH_PX, Stage, Stages, plain_stage
+from alprd.training.staging import Stage, Stages, crop_stage, plain_stage
 from alprd.vision.boxes import bounding_box
-from alprd.vision.images import Grey
 from alprd.vision.locate import locate
 from alprd.vision.network import Network
 from alprd.vision.rectify import VERIFIER_FRAMING, Pyramid, box_corners
+from alprd.vision.verify import predicted_corners
 
 _BATCH = 128
 # Patches wait in a pool, so that a batch mixes many scenes.
 _POOL = 4096
 _CANDIDATES = 12
-_NO_OFFSETS = np.zeros((4, 2), np.float32)
+_PASSES = 4
+_CROP_SHARE = 0.25
 
 
-@dataclass(frozen=True)
 class _Sample:
-    patch: Grey
-    is_plate: bool = False
-    offsets: np.ndarray | None = None  # (4, 2) in patch sizes
-    exact: bool = False
+    """A view of a stage. `plate` is the plate that it should lead to, or -1."""
+
+    def __init__(
+        self, stage: Stage, pyramid: Pyramid, view: np.ndarray, plate: int, depth: int = 1
+    ) -> None:
+        self.stage, self.pyramid, self.plate, self.depth = stage, pyramid, plate, depth
+        self.patch, self.to_frame = pyramid.cut(view.astype(np.float32), VERIFIER_FRAMING)
+        self.offsets, self.weight = np.zeros((4, 2)), 0.0
+        if plate >= 0:
+            truth = stage.plates[plate]
+            seen = cv2.perspectiveTransform(truth.corners[None], np.linalg.inv(self.to_frame))[0]
+            self.offsets = (seen - VERIFIER_FRAMING.corners) / VERIFIER_FRAMING.size
+            self.weight = 1.0 if truth.rendered else 0.6
 
 
-def _sample(stage: Stage, pyramid: Pyramid, view: np.ndarray, plate: int) -> _Sample:
-    patch, to_frame = pyramid.cut(view.astype(np.float32), VERIFIER_FRAMING)
-    if plate < 0:
-        return _Sample(patch)
-    seen = cv2.perspectiveTransform(stage.corners[plate][None], np.linalg.inv(to_frame))[0]
-    offsets = (seen - VERIFIER_FRAMING.corners) / VERIFIER_FRAMING.size
-    return _Sample(patch, True, offsets.astype(np.float32), bool(stage.exact[plate]))
+def _judged(stage: Stage, pyramid: Pyramid, views: np.ndarray, depth: int) -> Iterator[_Sample]:
+    for view, plate, background in zip(views, *stage.judge(bounding_box(views)), strict=True):
+        if plate >= 0 or background:
+            yield _Sample(stage, pyramid, view, plate, depth)
 
 
-def _jitter(rng: random.Random, corners: np.ndarray, amount: float, skew: bool) -> np.ndarray:
+def _jitter(rng: random.Random, corners: np.ndarray, amount: float) -> np.ndarray:
     """Corners as an earlier pass might have left them."""
     across, down = corners[1] - corners[0], corners[3] - corners[0]
     x, y = (np.array([-1, 1, 1, -1]) / 2, np.array([-1, -1, 1, 1]) / 2)
-    along = x * math.expm1(rng.gauss(0, amount)) + rng.gauss(0, amount * 0.6)
-    below = y * math.expm1(rng.gauss(0, amount * 1.3)) + rng.gauss(0, amount)
-    if skew:
-        along += y * rng.gauss(0, amount * 0.5)
-        below += x * rng.gauss(0, amount * 2.5)
+    along = x * math.expm1(rng.gauss(0, amount)) + y * rng.gauss(0, amount * 0.5)
+    below = y * math.expm1(rng.gauss(0, amount * 1.3)) + x * rng.gauss(0, amount * 2.5)
+    along, below = along + rng.gauss(0, amount * 0.6), below + rng.gauss(0, amount)
     return corners + along[:, None] * across + below[:, None] * down
 
 
@@ -65,68 +68,70 @@ class VerifierTask:
         """The ranker in `models`, or else the shipped one, picks the negatives."""
         self.network: nn.Module = Verifier()
         self._training = training.scenes
+        self._crops = [crop for crop in training.crops if not crop.is_bare]
         self._ranker = Network("ranker", models)
         self._pool: list[_Sample] = []
-        self._validation = []
-        for scene in validation.scenes:
-            stage, pyramid = plain_stage(scene), Pyramid(scene.image)
-            boxes = locate(pyramid, self._ranker, _CANDIDATES)
-            for box, plate, background in zip(boxes, *stage.judge(boxes), strict=True):
-                if plate >= 0 or background:
-                    self._validation.append(_sample(stage, pyramid, box_corners(*box), plate))
+        self._validation = [
+            sample
+            for scene in validation.scenes
+            for sample in self._candidates(plain_stage(scene), Pyramid(scene.image))
+        ]
 
     def reseed(self, seed: int) -> None:
         self._stages = Stages(self._training, seed)
 
-    def _samples(self) -> Iterator[_Sample]:
-        rng, stage = self._stages.rng, self._stages.draw()
-        pyramid = Pyramid(stage.image)
-        boxes = locate(pyramid, self._ranker, _CANDIDATES)
-        for box, plate, background in zip(boxes, *stage.judge(boxes), strict=True):
-            if plate >= 0:
-                yield _sample(stage, pyramid, box_corners(*box), plate)
-            elif background and rng.random() < 0.8:
-                view = _jitter(rng, box_corners(*box), rng.choice([0, 0.1, 0.2]), skew=True)
-                yield _sample(stage, pyramid, view, -1)
-        for plate, corners in enumerate(stage.corners):
-            if bounding_box(corners)[2] >= LEAST_WIDTH_PX:
-                # A labelled box says nothing of a skewed view, so real plates are cut upright.
-                for amount in (0.05, 0.1, 0.2):
-                    view = _jitter(rng, corners, amount, skew=stage.exact[plate])
-                    yield _sample(stage, pyramid, view, plate)
+    def _candidates(self, stage: Stage, pyramid: Pyramid) -> Iterator[_Sample]:
+        views = [box_corners(*box) for box in locate(pyramid, self._ranker, _CANDIDATES)]
+        return _judged(stage, pyramid, np.array(views).reshape(-1, 4, 2), 1)
 
     def loss(self) -> Tensor:
-        while len(self._pool) < _POOL:
-            self._pool.extend(self._samples())
         rng = self._stages.rng
+        while len(self._pool) < _POOL:
+            whole = self._crops and rng.random() < _CROP_SHARE
+            stage = crop_stage(rng, rng.choice(self._crops)) if whole else self._stages.draw()
+            pyramid = Pyramid(stage.image)
+            if not whole:
+                self._pool += self._candidates(stage, pyramid)
+            if rng.random() < 0.5:
+                view = box_corners(0, 0, *stage.image.shape[::-1])
+                self._pool += _judged(stage, pyramid, view[None], 1)
+            for plate, truth in enumerate(stage.plates):
+                for amount in (0.06, 0.17) if truth.legible else ():
+                    view = _jitter(rng, truth.corners, amount)
+                    self._pool.append(_Sample(stage, pyramid, view, plate))
         batch = [self._pool.pop(rng.randrange(len(self._pool))) for _ in range(_BATCH)]
-        logits, is_plate, error = self._errors(batch)
+        result, is_plate, error = self._errors(batch)
+        self._follow_up(batch, result.detach().numpy())
         wrong = nn.functional.binary_cross_entropy_with_logits(
-            logits, is_plate.float(), reduction="none"
+            result[:, 0], is_plate.float(), reduction="none"
         )
+        weights = torch.tensor([sample.weight for sample in batch])
         # Scenes hold plates that nobody boxed: they must not weigh as much as real mistakes.
-        return (2 * torch.log1p(wrong / 2)).mean() + 1.2 * torch.log1p(error * 20).mean()
+        return (4 * torch.log1p(wrong / 4)).mean() + (1.5 * weights * torch.log1p(error * 20)).mean()
+
+    def _follow_up(self, batch: list[_Sample], result: np.ndarray) -> None:
+        """Adds the views that a next pass would take. Lamps and badges look most like plates there."""
+        rng = self._stages.rng
+        for sample, row in zip(batch, result, strict=True):
+            wanted = row[0] > -3 if sample.plate < 0 else rng.random() < 0.25
+            if wanted and sample.depth < _PASSES:
+                view = predicted_corners(row, sample.to_frame)
+                if view is not None:
+                    views = _jitter(rng, view, 0.03)[None]
+                    self._pool += _judged(sample.stage, sample.pyramid, views, sample.depth + 1)
 
     def _errors(self, batch: list[_Sample]) -> tuple[Tensor, Tensor, Tensor]:
-        """Logits, labels, and each plate's mean corner error in patch sizes."""
+        """The network's result, the labels, and the mean corner errors in patch sizes."""
         result = self.network(as_batch([sample.patch for sample in batch]))
-        is_plate = torch.tensor([sample.is_plate for sample in batch])
-        exact = torch.tensor([sample.exact for sample in batch])
-        home = torch.from_numpy(VERIFIER_FRAMING.corners / VERIFIER_FRAMING.size).float()
-        offsets = [_NO_OFFSETS if sample.offsets is None else sample.offsets for sample in batch]
-        truth = torch.from_numpy(np.stack(offsets)) + home
-        guess = result[:, 1:].reshape(-1, 4, 2) + home
-        # Of a real plate only the box is known. Its corners should touch it and stay parallel.
-        box_error = (guess.amin(1) - truth.amin(1)).abs() + (guess.amax(1) - truth.amax(1)).abs()
-        warp = (guess[:, 0] + guess[:, 2] - guess[:, 1] - guess[:, 3]).abs()
-        loose = 0.3 * box_error.mean(1) + 0.1 * warp.mean(1)
-        error = torch.where(exact, (guess - truth).abs().mean((1, 2)), loose)
-        return result[:, 0], is_plate, error * is_plate
+        offsets = torch.from_numpy(np.stack([sample.offsets.ravel() for sample in batch])).float()
+        is_plate = torch.tensor([sample.plate >= 0 for sample in batch])
+        return result, is_plate, (result[:, 1:] - offsets).abs().mean(1)
 
     def validate(self) -> str:
-        logits, is_plate, error = self._errors(self._validation)
+        result, is_plate, error = self._errors(self._validation)
+        accepted = (result[:, 0] > 0).float()
         return (
-            f"held out: {(logits[is_plate] > 0).float().mean():.1%} of plates and "
-            f"{(logits[~is_plate] > 0).float().mean():.1%} of the rest accepted, "
-            f"box error {error[is_plate].mean():.4f}"
+            f"held out: {accepted[is_plate].mean():.1%} of plates and "
+            f"{accepted[~is_plate].mean():.1%} of the rest accepted, "
+            f"corner error {error[is_plate].mean():.4f}"
         )

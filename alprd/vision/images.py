@@ -8,6 +8,7 @@ import numpy as np
 
 Grey = np.ndarray  # (height, width) uint8
 Image = np.ndarray | str | os.PathLike[str] | bytes | bytearray | memoryview
+PHOTO_SUFFIXES = ".jpg", ".jpeg", ".jfif", ".png", ".webp", ".bmp", ".tif", ".tiff", ".pgm", ".ppm"
 
 
 def load_luma(image: Image) -> Grey:
@@ -15,22 +16,22 @@ def load_luma(image: Image) -> Grey:
     if isinstance(image, np.ndarray):
         return _from_array(image)
     if isinstance(image, str | os.PathLike):
-        return _decode(Path(image).read_bytes())
+        return decode(Path(image).read_bytes())
     if isinstance(image, bytes | bytearray | memoryview):
-        return _decode(bytes(image))
+        return decode(bytes(image))
     raise TypeError(f"expected a uint8 array, a path or bytes, not {type(image).__name__}")
 
 
-def _decode(data: bytes) -> Grey:
+def decode(data: bytes, mode: int = cv2.IMREAD_GRAYSCALE) -> np.ndarray:
     if not data:
         raise ValueError("the file is empty")
     try:
-        luma = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE)  # applies EXIF
+        image = cv2.imdecode(np.frombuffer(data, np.uint8), mode)  # applies EXIF
     except cv2.error as error:
         raise ValueError(f"the image cannot be decoded: {error.err}") from None
-    if luma is None:
+    if image is None:
         raise ValueError("not a JPEG, PNG, WebP, BMP or TIFF image, or a damaged one")
-    return luma
+    return image
 
 
 def _from_array(array: np.ndarray) -> Grey:

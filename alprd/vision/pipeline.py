@@ -55,10 +55,11 @@ class Pipeline:
     def scene(self, luma: Grey) -> Trace:
         pyramid, trace = Pyramid(luma), Trace()
         started = time.perf_counter()
-        trace.proposed = locate(pyramid, self._ranker, _CANDIDATES)
+        # Clipping needs room around a plate, so one that fills the frame is proposed as that.
+        whole = np.array([[0, 0, *luma.shape[::-1]]], np.float32)
+        trace.proposed = np.concatenate([locate(pyramid, self._ranker, _CANDIDATES), whole])
         located = time.perf_counter()
-        views = np.array([box_corners(*box) for box in trace.proposed])
-        trace.verified = verify(pyramid, self._verifier, views)
+        trace.verified = verify(pyramid, self._verifier, trace.proposed)
         verified = time.perf_counter()
         wide = [d for d in trace.verified if bounding_box(d.corners)[2] >= _LEAST_WIDTH_PX]
         for rank, detection in enumerate(wide):
@@ -82,10 +83,11 @@ class Pipeline:
         views = [whole, stretch(whole, 0.9, 0.82)]
         corners = views[1]
         for _ in range(2):
-            (corners,), (logit,) = refine(pyramid, self._verifier, corners[None])
-            if logit < 0 or bounding_box(corners)[2] < 0.6 * luma.shape[1]:
+            found = refine(pyramid, self._verifier, [corners], least=-2)
+            if not found or bounding_box(found[0].corners)[2] < 0.6 * luma.shape[1]:
                 corners = whole
                 break
+            corners = found[0].corners
         else:
             views.append(corners)
         texts = self._syntax.rank(pool(read_views(pyramid, self._reader, views)))

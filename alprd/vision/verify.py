@@ -7,7 +7,7 @@ import numpy as np
 
 from alprd.vision.boxes import bounding_box, containment, iou, suppress
 from alprd.vision.network import Network
-from alprd.vision.rectify import VERIFIER_FRAMING, Pyramid
+from alprd.vision.rectify import VERIFIER_FRAMING, Pyramid, box_corners
 
 # Each pass looks again through the corners of the one before: (least logit to go on, most kept).
 # The first is lenient, because a loose box shows a plate badly.
@@ -20,33 +20,37 @@ class Detection:
     logit: float
 
 
-def refine(pyramid: Pyramid, verifier: Network, views: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For views (n, 4, 2): the plate's corners (n, 4, 2) and its logit (n,)."""
-    cuts = [pyramid.cut(view, VERIFIER_FRAMING) for view in views]
-    result = verifier([patch for patch, _ in cuts])
-    in_patch = result[:, 1:].reshape(-1, 4, 2) * VERIFIER_FRAMING.size + VERIFIER_FRAMING.corners
-    corners = np.array(
-        [
-            cv2.perspectiveTransform(points[None], to_frame)[0]
-            for points, (_, to_frame) in zip(in_patch, cuts, strict=True)
-        ],
-        np.float32,
-    )
-    plausible = [cv2.isContourConvex(quad) and cv2.contourArea(quad, True) > 64 for quad in corners]
-    return corners, np.where(plausible, result[:, 0], -np.inf)
+def predicted_corners(result: np.ndarray, to_frame: np.ndarray) -> np.ndarray | None:
+    """The corners (4, 2) in one row of the verifier's result, unless they outline nothing."""
+    in_patch = result[1:].reshape(1, 4, 2) * VERIFIER_FRAMING.size + VERIFIER_FRAMING.corners
+    corners = cv2.perspectiveTransform(in_patch, to_frame)[0].astype(np.float32)
+    return corners if cv2.isContourConvex(corners) and cv2.contourArea(corners, True) > 64 else None
 
 
-def verify(pyramid: Pyramid, verifier: Network, views: np.ndarray) -> list[Detection]:
-    """The plates that candidate views (n, 4, 2) lead to, best first, each once."""
-    logits = np.empty(0)
+def refine(
+    pyramid: Pyramid, verifier: Network, views: list[np.ndarray], least: float
+) -> list[Detection]:
+    """What each view (4, 2) shows, if its logit is above `least`. Best first."""
+    if not views:
+        return []
+    patches, to_frames = zip(*(pyramid.cut(view, VERIFIER_FRAMING) for view in views), strict=True)
+    found = [
+        Detection(corners, float(result[0]))
+        for result, to_frame in zip(verifier(patches), to_frames, strict=True)
+        if result[0] > least and (corners := predicted_corners(result, to_frame)) is not None
+    ]
+    return sorted(found, key=lambda detection: -detection.logit)
+
+
+def verify(pyramid: Pyramid, verifier: Network, boxes: np.ndarray) -> list[Detection]:
+    """The plates that candidate boxes (n, 4) lead to, best first, each once."""
+    found = [Detection(box_corners(*box), 0) for box in boxes]
     for number, (least, most) in enumerate(_PASSES, 1):
-        if not len(views):
-            return []
-        views, logits = refine(pyramid, verifier, views)
-        order = np.argsort(-logits)[: np.count_nonzero(logits > least)]
-        boxes = bounding_box(views[order])
+        found = refine(pyramid, verifier, [detection.corners for detection in found], least)
+        if not found:
+            break
+        boxes = bounding_box(np.array([detection.corners for detection in found]))
         # Differing outlines of one plate compete until the last pass.
         overlap = containment(boxes, boxes) if number == len(_PASSES) else iou(boxes, boxes)
-        kept = order[suppress(overlap, 0.6)[:most]]
-        views, logits = views[kept], logits[kept]
-    return [Detection(view, float(logit)) for view, logit in zip(views, logits, strict=True)]
+        found = [found[i] for i in suppress(overlap, 0.6)[:most]]
+    return found

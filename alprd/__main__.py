@@ -1,0 +1,3 @@
+from alprd.cli.main import main
+
+main()

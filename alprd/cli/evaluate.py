@@ -1,0 +1,89 @@
+"""`alprd evaluate`"""
+
+import dataclasses
+import json
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from alprd.cli import options
+from alprd.cli.console import INPUT_FAILED, cause, clear_errors, progress_bar, say
+
+if TYPE_CHECKING:
+    from alprd.vision.scoring import Score
+
+_CAUSES = {
+    "never_proposed": "never proposed",
+    "rejected": "rejected by the verifier",
+    "misread": "misread",
+    "not_found": "not found (no box says where)",
+}
+_LISTED = 30
+
+
+def evaluate(
+    folder: Annotated[Path, typer.Argument(help="Photos or videos, and their labels.csv.")],
+    as_json: options.Json = False,
+    region: options.Regions = None,
+    crop: options.Crop = False,
+    model: options.Model = None,
+) -> None:
+    """Score the reader on a labelled folder, and say where the misses were lost."""
+    from alprd.cli.inputs import FileReader, is_photo
+    from alprd.vision.labels import read_labels
+    from alprd.vision.scoring import Score
+
+    with clear_errors():
+        labels = read_labels(folder)
+        reader = FileReader(options.region_list(region), model, crop)
+    score, failed = Score(), False
+    with progress_bar() as bar:
+        for name, plates in bar.track(labels.items(), description="Scoring"):
+            try:
+                if is_photo(folder / name):
+                    trace, _ = reader.photo(folder / name)
+                    score.add(name, plates, trace.plates, trace)
+                else:
+                    tracks = reader.video(folder / name, lambda _: None)
+                    score.add(name, plates, [track.plate for track in tracks], None)
+            except (OSError, ValueError) as error:
+                say(f"alprd: {folder / name}: {cause(error)}; its plates count as not found")
+                score.add(name, plates, [], None)
+                failed = True
+    print(json.dumps(_record(score)) if as_json else _summary(score))
+    raise typer.Exit(INPUT_FAILED if failed else 0)
+
+
+def _record(score: "Score") -> dict:
+    causes = Counter(miss.cause for miss in score.misses)
+    return vars(score) | {
+        "share_read": round(score.read / score.plates, 4) if score.plates else None,
+        "regions": {verdict: score.regions[verdict] for verdict in ("right", "wrong", "unsure")},
+        "lost": {name: causes[name] for name in _CAUSES},
+        "misses": [dataclasses.asdict(miss) for miss in score.misses],
+    }
+
+
+def _summary(score: "Score") -> str:
+    causes = Counter(miss.cause for miss in score.misses)
+    share = f" ({score.read / score.plates:.1%})" if score.plates else ""
+    rows = {
+        "Files": score.files,
+        "Read": f"{score.read} of {score.plates}{share}",
+        "Extras": score.extras,
+        "Confidence 0.9 or more": f"{score.sure}, of which {score.sure_but_wrong} wrong",
+    }
+    if score.regions:
+        rows["Region"] = ", ".join(f"{score.regions[v]} {v}" for v in ("right", "wrong", "unsure"))
+    rows["Missed"] = len(score.misses)
+    rows |= {f"  {text}": causes[n] for n, text in _CAUSES.items() if n != "not_found" or causes[n]}
+    lines = [f"{name:<33}{value}" for name, value in rows.items()]
+    lines += [""] if score.misses else []
+    for miss in score.misses[:_LISTED]:
+        verdict = f"read as {miss.read_as}" if miss.read_as else _CAUSES[miss.cause]
+        lines.append(f"{miss.file}: {miss.text} {verdict}")
+    if len(score.misses) > _LISTED:
+        lines.append(f"... and {len(score.misses) - _LISTED} more, which --json lists")
+    return "\n".join(lines)

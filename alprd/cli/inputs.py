@@ -1,0 +1,61 @@
+"""Finding the files that a command was given, and reading each as what it is."""
+
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import cv2
+
+from alprd.lanes.frame import SourceError
+from alprd.lanes.settings import Camera
+from alprd.lanes.track import Track
+from alprd.lanes.video import read_video
+from alprd.vision.images import PHOTO_SUFFIXES, load_luma
+from alprd.vision.pipeline import Pipeline, Trace
+
+_VIDEO_SUFFIXES = (
+    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".flv", ".3gp", ".dav"),
+    *(".ts", ".mts", ".mpg", ".mpeg", ".mjpg", ".mjpeg", ".h264", ".h265"),
+)
+
+
+def media_in(folder: Path, on_error: Callable[[OSError], None]) -> list[Path]:
+    found = []
+    for parent, folders, names in os.walk(folder, onerror=on_error):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        wanted = (n for n in names if n.lower().endswith(PHOTO_SUFFIXES + _VIDEO_SUFFIXES))
+        found += [Path(parent, name) for name in wanted if not name.startswith(".")]
+    return sorted(found)
+
+
+def is_photo(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if suffix in _VIDEO_SUFFIXES:
+        return False
+    if suffix in PHOTO_SUFFIXES or not path.is_file():
+        return True
+    with path.open("rb") as file:
+        return cv2.haveImageReader(f"/proc/self/fd/{file.fileno()}")  # any name works so
+
+
+class FileReader:
+    """Reading raises OSError or ValueError."""
+
+    def __init__(self, regions: list[str], model: Path | None, crop: bool) -> None:
+        cv2.setNumThreads(1)
+        cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
+        self._pipeline = Pipeline(regions, model)
+        self._regions, self._model, self._crop = regions, model, crop
+
+    def photo(self, path: Path) -> tuple[Trace, tuple[int, ...]]:
+        luma = load_luma(path)
+        return (self._pipeline.crop if self._crop else self._pipeline.scene)(luma), luma.shape
+
+    def video(self, path: Path, progress: Callable[[float], None]) -> Iterator[Track]:
+        if self._crop:
+            raise ValueError("--crop is for photos, and this is none")
+        camera = Camera(source=str(path.absolute()), regions=tuple(self._regions))
+        try:
+            yield from read_video(camera, self._model, progress)
+        except SourceError as error:
+            raise ValueError(error.down.detail) from None

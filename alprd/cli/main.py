@@ -1,0 +1,54 @@
+"""The `alprd` command."""
+
+import logging
+from typing import Annotated
+
+import typer
+
+import alprd
+from alprd.cli import check, demo, erase, evaluate, events, keygen, probe, read, run, tail, train, trigger
+
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    demo.demo,
+    read.read,
+    run.run,
+    tail.tail,
+    check.check,
+    probe.probe,
+    trigger.trigger,
+    events.events,
+    erase.erase,
+    keygen.keygen,
+    evaluate.evaluate,
+    train.train,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"alprd {alprd.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    """Reads licence plates from cameras, photos and videos, and publishes them over ZeroMQ."""
+
+
+def main() -> None:
+    logging.basicConfig(format="alprd: %(message)s")
+    app(prog_name="alprd")

@@ -1,0 +1,29 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object per line.")]
+Regions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--region",
+        metavar="R",
+        help="Plates to expect: a code (de, us-ca), a group (eu, us) or a format file. Repeatable.",
+    ),
+]
+Crop = Annotated[bool, typer.Option("--crop", help="Each image is one plate.")]
+Model = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder that alprd train wrote.")]
+DataDir = Annotated[Path, typer.Option(metavar="DIR", help="The daemon's data folder.")]
+ServerKey = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The daemon's .key file, for a secured feed.")
+]
+SecretKey = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="This client's .key_secret file.")
+]
+
+
+def region_list(typed: list[str] | None) -> list[str]:
+    return [code.strip() for value in typed or () for code in value.split(",")]

@@ -1,0 +1,135 @@
+"""`alprd read`"""
+
+import contextlib
+import dataclasses
+import json
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from alprd.cli import options
+from alprd.cli.console import INPUT_FAILED, cause, clear_errors, fail, progress_bar, say
+
+if TYPE_CHECKING:
+    from alprd.cli.inputs import FileReader
+    from alprd.vision.plate import Plate
+
+
+def read(
+    paths: Annotated[
+        list[str],
+        typer.Argument(metavar="PATH...", help="Photos, videos, folders, or - for standard input."),
+    ],
+    as_json: options.Json = False,
+    region: options.Regions = None,
+    crop: options.Crop = False,
+    model: options.Model = None,
+    engine: Annotated[str, typer.Option(metavar="neural", help="The recogniser.")] = "neural",
+    backend: Annotated[str, typer.Option(metavar="auto|cpu", help="Where it runs.")] = "auto",
+) -> None:
+    """Read the plates in photos and videos."""
+    if engine != "neural":
+        fail(f'this version has no engine "{engine}"; use neural')
+    if backend not in ("auto", "cpu"):
+        fail(f'this version has no backend "{backend}"; use auto or cpu')
+    from alprd.cli.inputs import FileReader, media_in
+
+    with clear_errors():
+        reader = FileReader(options.region_list(region), model, crop)
+    failures = []
+
+    def failed(name: object, why: str) -> None:
+        failures.append(name)
+        say(f"alprd: {name}: {why}")
+
+    names = []
+    for path in paths:
+        if "://" in path:
+            failed(path.partition("://")[0] + "://...", "for a camera, use alprd run or alprd probe")
+        elif path == "-" or not Path(path).is_dir():
+            names.append(path)
+        elif found := media_in(Path(path), lambda error: failed(error.filename, cause(error))):
+            names += map(str, found)
+        else:
+            failed(path, "holds no photos or videos")
+    printer = _Printer(as_json, max(map(len, names), default=0))
+    with progress_bar() as bar:
+        task = bar.add_task("Reading", total=len(names))
+        for done, name in enumerate(names):
+
+            def advance(share: float, done: int = done) -> None:
+                bar.update(task, completed=done + share)
+
+            try:
+                with _as_file(name) as file:
+                    printer.file(reader, name, file, advance)
+            except BrokenPipeError:
+                raise
+            except (OSError, ValueError) as error:
+                failed(name, cause(error))
+            advance(1)
+    raise typer.Exit(INPUT_FAILED if failures else 0)
+
+
+@contextlib.contextmanager
+def _as_file(name: str) -> Iterator[Path]:
+    if name != "-":
+        yield Path(name)
+        return
+    with tempfile.NamedTemporaryFile() as spool:  # a video's index may be at its end
+        shutil.copyfileobj(sys.stdin.buffer, spool)
+        spool.flush()
+        yield Path(spool.name)
+
+
+class _Printer:
+    def __init__(self, as_json: bool, name_width: int) -> None:
+        self._as_json, self._width = as_json, max(4, name_width)
+        self._rows = self._passages = 0
+
+    def file(
+        self, reader: "FileReader", name: str, path: Path, advance: Callable[[float], None]
+    ) -> None:
+        from alprd.cli.inputs import is_photo
+        from alprd.feed.events import host_name
+        from alprd.lanes.passages import passage
+
+        if is_photo(path):
+            trace, (height, width) = reader.photo(path)
+            plates = [dataclasses.asdict(plate) for plate in trace.plates]
+            self._json({"file": name, "width": width, "height": height, "plates": plates})
+            for plate in trace.plates:
+                self._row(name, plate, "{},{}".format(*plate.corners[0]))
+            found = bool(plates)
+        else:
+            started_s, found = time.time(), False
+            for track in reader.video(path, advance):
+                self._passages, found = self._passages + 1, True
+                place = {"node": host_name(), "seq": self._passages, "file": name}
+                place["position_s"] = round(track.best.time_s, 3)
+                self._json(passage(track, "file", started_s) | place)
+                self._row(name, track.plate, f"{track.first_s:.1f}-{track.last.time_s:.1f} s")
+        if not found:
+            self._row(name, None, "")
+
+    def _json(self, record: dict) -> None:
+        if self._as_json:
+            print(json.dumps(record), flush=True)
+
+    def _row(self, name: str, plate: "Plate | None", where: str) -> None:
+        if self._as_json:
+            return
+        if not self._rows:
+            print(f"{'FILE':<{self._width}}  {'PLATE':<10}  CONFIDENCE  REGION  WHERE")
+        self._rows += 1
+        cells = "(no plate)"
+        if plate:
+            cells = f"{plate.text:<10}  {plate.confidence:<10.2f}  {plate.region or '-':<6}  {where}"
+        shown = name.encode(errors="replace").decode()  # a name need not be UTF-8
+        print(f"{shown:<{self._width}}  {cells}", flush=True)

@@ -1,0 +1,1 @@
+"""Configuration, the supervisor and its workers, metrics and systemd."""

@@ -1,0 +1,173 @@
+"""The configuration file: loading it, and saying exactly what is wrong with it."""
+
+import difflib
+import importlib.util
+import re
+import typing
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import yaml
+from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
+
+from alprd.feed import wire
+from alprd.feed.events import NAME, host_name
+from alprd.feed.settings import Feed, Retention
+from alprd.lanes.settings import Camera
+from alprd.settings import LocalPath, Section
+
+Place = tuple[str | int, ...]
+
+
+class ConfigError(ValueError):
+    """One line per fault."""
+
+
+def _name(name: str) -> str:
+    if not re.fullmatch(NAME, name):
+        raise ValueError("a name is up to 64 letters (A to Z), digits, - and _")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_name)]
+
+
+class Metrics(Section):
+    listen: str = "127.0.0.1:9556"
+    insecure: bool = False
+
+    @property
+    def address(self) -> tuple[str, int]:
+        return wire.host_and_port(f"tcp://{self.listen}")
+
+    @model_validator(mode="after")
+    def _is_safe(self) -> Self:
+        try:
+            host, _ = self.address
+        except ValueError:
+            raise ValueError(f'listen: "{self.listen}" is not like 127.0.0.1:9556') from None
+        if not wire.is_loopback(host) and not self.insecure:
+            raise ValueError("listen is open to the network and has no login: set insecure: true")
+        return self
+
+
+class Config(Section):
+    data_dir: LocalPath = Field(Path("data"), validate_default=True)
+    node: Name = Field(default_factory=host_name)
+    model: LocalPath | None = None
+    feed: Feed = Feed()
+    metrics: Metrics = Metrics()
+    retention: Retention = Retention()
+    cameras: dict[Name, Camera] = {}
+
+
+def load(path: Path) -> Config:
+    """Raises ConfigError."""
+    try:
+        root = yaml.compose(path.read_bytes(), yaml.SafeLoader)
+    except OSError as error:
+        raise ConfigError(f"{path}: {error.strerror}") from None
+    except yaml.MarkedYAMLError as error:
+        # PyYAML's own text quotes the line, which may hold a password.
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        hint = "; indent with spaces" if "'\\t'" in str(error.problem) else ""
+        raise ConfigError(f"{path}:{line}: not valid YAML: {error.problem}{hint}") from None
+    except yaml.YAMLError:
+        raise ConfigError(f"{path}: not UTF-8 text; save it as UTF-8") from None
+    if not isinstance(root, yaml.MappingNode):
+        raise ConfigError(f"{path}:1: expected keys such as cameras and data_dir")
+    lines: dict[Place, int] = {(): 1}
+    fields = _plain(root, (), lines, path)
+
+    def where(place: Place) -> str:
+        known = next(place[:n] for n in range(len(place), -1, -1) if place[:n] in lines)
+        return f"{path}:{lines[known]}: {'.'.join(map(str, place))}"
+
+    return validate(fields, path.parent, where)
+
+
+def validate(fields: dict, folder: Path, where: typing.Callable[[Place], str]) -> Config:
+    """`where` names a key's origin for the error."""
+    try:
+        config = Config.model_validate(fields, context={"folder": folder})
+    except ValidationError as error:
+        faults = [
+            f"{where(tuple(part for part in fault['loc'] if part != '[key]'))}: {_reword(fault)}"
+            for fault in error.errors()
+        ]
+        raise ConfigError("\n".join(faults)) from None
+    if faults := [f"{where(place)}: {fault}" for place, fault in _unmet_needs(config)]:
+        raise ConfigError("\n".join(faults))
+    return config
+
+
+def _plain(node: yaml.Node, place: Place, lines: dict[Place, int], path: Path) -> Any:
+    """Values stay as typed, so the region `no` and the password `0123` survive."""
+    if len(place) > 12:
+        raise ConfigError(f"{path}:{node.start_mark.line + 1}: nested too deeply")
+    if isinstance(node, yaml.ScalarNode):
+        return None if node.tag.endswith(":null") else node.value
+    if isinstance(node, yaml.SequenceNode):
+        lines |= {(*place, i): item.start_mark.line + 1 for i, item in enumerate(node.value)}
+        return [_plain(item, (*place, i), lines, path) for i, item in enumerate(node.value)]
+    merged: dict[str, Any] = {}
+    own: dict[str, Any] = {}
+    for key_node, value in node.value:
+        key, line = str(key_node.value), key_node.start_mark.line + 1
+        if key == "<<":
+            for base in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                if not isinstance(base, yaml.MappingNode) or base is node:
+                    raise ConfigError(f"{path}:{line}: << takes another section's keys")
+                merged = _plain(base, place, lines, path) | merged
+            continue
+        if key in own:
+            raise ConfigError(f'{path}:{line}: "{key}" is also on line {lines[(*place, key)]}')
+        lines[(*place, key)] = line
+        own[key] = _plain(value, (*place, key), lines, path)
+    fields = merged | own
+    # An empty section is one whose keys are all commented out.
+    return fields if place else {key: value for key, value in fields.items() if value is not None}
+
+
+def _reword(fault: Any) -> str:
+    kind, place = fault["type"], fault["loc"]
+    if kind == "extra_forbidden":
+        keys = _keys_at(place[:-1])
+        close = difflib.get_close_matches(str(place[-1]).lower().strip(), keys, n=1, cutoff=0.5)
+        return "unknown key; " + (f'did you mean "{close[0]}"?' if close else f"use {', '.join(keys)}")
+    if kind == "missing":
+        return "this is missing"
+    if kind in ("model_type", "dict_type"):
+        example = " (such as source: rtsp://...)" if place[0] == "cameras" and len(place) == 2 else ""
+        return f"expected keys and values under it{example}"
+    if kind == "tuple_type":
+        return "expected a list in [ ]"
+    if kind == "value_error":
+        return str(fault["ctx"]["error"])
+    shown = fault["input"] if isinstance(fault["input"], str) else None
+    expected = fault["msg"].replace("Input should be", "expected").split(", unable")[0]
+    return f'{expected}, not "{shown}"' if shown and "password" not in place else expected
+
+
+def _keys_at(place: Place) -> list[str]:
+    section: type[BaseModel] = Config
+    for part in place[:1] + place[2:] if place[:1] == ("cameras",) else place:
+        annotation = section.model_fields[str(part)].annotation
+        kinds = annotation, *typing.get_args(annotation)
+        section = next(k for k in kinds if type(k) is type(Section) and issubclass(k, Section))
+    return list(section.model_fields)
+
+
+def _unmet_needs(config: Config) -> typing.Iterator[tuple[Place, str]]:
+    if config.model:
+        from alprd.vision.pipeline import Pipeline  # only here: it would triple the start-up
+
+        try:
+            Pipeline(model=config.model)
+        except ValueError as error:
+            yield ("model",), str(error)
+    for name, camera in config.cameras.items():
+        for extra, module in (("gpio", "gpiod"), ("serial", "serial")):
+            if getattr(camera.trigger, extra, None) and not importlib.util.find_spec(module):
+                place = "cameras", name, "trigger", extra
+                yield place, f'needs the extra "{extra}": pip install ".[{extra}]" in the source'

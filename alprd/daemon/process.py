@@ -1,0 +1,118 @@
+"""One supervised process: started, heard from, and restarted when it dies or stalls."""
+
+import contextlib
+import logging
+import os
+import subprocess
+import sys
+import time
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+
+from alprd.daemon.table import Row
+from alprd.report import Report
+
+# The first start compiles the kernels, which takes a small computer a while.
+_START_S = 180.0
+STALL_S = 10.0
+_STOP_S = 8.0
+_BACK_OFF_S = 0.1, 10.0
+# A process that ran this long is not in a crash loop.
+_STEADY_S = 3.0
+# Thread pools would only fight each other: lanes are the parallelism. And glibc's arenas, one a
+# thread, make freed frames look like a leak.
+_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
+
+log = logging.getLogger(__name__)
+
+
+class Process:
+    def __init__(self, name: str, row: Row) -> None:
+        self.name, self.row = name, row
+        self.report = Report()
+        self.ready = False
+        self.status: int | None = None  # of its last exit
+        self.connection: Connection | None = None
+        self._child: subprocess.Popen | None = None
+        self._pause_s = _BACK_OFF_S[0]
+        self._due_s = self._started_s = self._deadline_s = 0.0
+        self._stopping = False
+
+    @property
+    def running(self) -> bool:
+        return self._child is not None
+
+    def start_if_due(self, cameras: tuple[str, ...]) -> None:
+        if self._child or time.monotonic() < self._due_s:
+            return
+        self.connection, theirs = Pipe()
+        # -P: a folder named alprd in the working directory must not be taken for the package.
+        command = [sys.executable, "-P", "-m", "alprd.daemon.worker", self.name]
+        with theirs:
+            self._child = subprocess.Popen(
+                [*command, str(theirs.fileno()), str(os.getpid())],
+                stdin=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                env=_ENVIRONMENT | os.environ,
+                start_new_session=True,  # Ctrl-C is the supervisor's, which stops them in order
+            )
+        self._started_s = time.monotonic()
+        self._deadline_s, self._stopping = self._started_s + _START_S, False
+        self.send((self.row, self.report.position_s))
+        self.send(cameras)
+
+    def send(self, message: object) -> None:
+        if self.connection:
+            with contextlib.suppress(OSError):  # it has died, which `watch` will find
+                self.connection.send(message)
+
+    def hear(self) -> list[Report]:
+        reports = []
+        try:
+            while self.connection and self.connection.poll():
+                reports.append(self.connection.recv())
+        except (EOFError, OSError):
+            self._hang_up()
+        for report in reports:
+            for subject, problem in report.problems.items():
+                if self.report.problems.get(subject) != problem:
+                    log.error("%s: %s", self.name, problem)
+            for subject in self.report.problems.keys() - report.problems.keys():
+                log.info("%s: the %s is in order again", self.name, subject)
+            self.report, self.ready = report, True
+            if not self._stopping:
+                self._deadline_s = time.monotonic() + STALL_S
+        return reports
+
+    def _hang_up(self) -> None:
+        if self.connection:
+            self.connection.close()
+        self.connection = None
+
+    def forgive(self, pause_s: float) -> None:
+        """The supervisor itself was held up, so this one's silence proves nothing."""
+        self._deadline_s += pause_s
+
+    def watch(self) -> bool:
+        """Kills it if it has stalled. True once, when it has ended without being asked to."""
+        if self._child is None:
+            return False
+        if self._child.poll() is None:
+            if time.monotonic() > self._deadline_s:
+                log.error("%s has stalled; killing it", self.name)
+                self._child.kill()
+                self._deadline_s = time.monotonic() + STALL_S
+            return False
+        self.status, self._child, self.ready = self._child.returncode, None, False
+        self._hang_up()
+        if self._stopping:
+            return False
+        steady = time.monotonic() - self._started_s > _STEADY_S
+        self._pause_s = _BACK_OFF_S[0] if steady else min(1.5 * self._pause_s, _BACK_OFF_S[1])
+        self._due_s = time.monotonic() + self._pause_s
+        return True
+
+    def stop(self) -> None:
+        if self._child and not self._stopping:
+            self._stopping, self._deadline_s = True, time.monotonic() + _STOP_S
+            self._child.terminate()

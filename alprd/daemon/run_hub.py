@@ -1,0 +1,25 @@
+"""The hub's process."""
+
+import contextlib
+import logging
+from pathlib import Path
+
+from alprd.daemon.worker import MISCONFIGURED, Line
+from alprd.feed.hub import Hub
+from alprd.feed.settings import Feed, Retention
+
+log = logging.getLogger(__name__)
+
+
+def main(line: Line, data_dir: Path, node: str, feed: Feed, retention: Retention) -> int:
+    try:
+        hub = Hub(data_dir, node, feed, retention, line.report)
+    except ValueError as error:
+        log.error("%s", error)
+        return MISCONFIGURED
+    with contextlib.closing(hub):
+        while not line.stopping:
+            line.progress()
+            hub.cameras = line.cameras
+            hub.turn(0.1)
+    return 0

@@ -1,0 +1,154 @@
+"""The supervisor: keeps the table's processes running, reloads, and stops them in order."""
+
+import contextlib
+import fcntl
+import logging
+import os
+import signal
+import time
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import wait
+from pathlib import Path
+
+from alprd.daemon import systemd
+from alprd.daemon.config import Config, ConfigError
+from alprd.daemon.metrics import Monitor
+from alprd.daemon.process import Process
+from alprd.daemon.table import HUB, process_table
+from alprd.daemon.worker import MISCONFIGURED
+from alprd.lanes.settings import redact
+
+_TURN_S = 0.1
+_CLOCK_STEP_S = 2.0
+
+log = logging.getLogger(__name__)
+
+
+@contextlib.contextmanager
+def _claim(data_dir: Path) -> Iterator[None]:
+    """Makes the data folder, and keeps every other daemon out of it."""
+    try:
+        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = os.open(data_dir / "lock", os.O_CREAT | os.O_RDWR, 0o600)
+    except OSError as error:
+        raise ConfigError(f"data_dir {data_dir}: cannot write there: {error.strerror}") from None
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        os.close(lock)
+        raise ConfigError(f"data_dir {data_dir}: another alprd is already using it") from None
+    try:
+        yield
+    finally:
+        os.close(lock)
+
+
+class Supervisor:
+    def __init__(self, load: Callable[[], Config]) -> None:
+        """`load` gives the configuration, now and at each reload, or raises ConfigError."""
+        self._load = load
+        self._config = load()
+        self._table = process_table(self._config)
+        self._processes: dict[str, Process] = {}
+        self._problems: dict[str, str] = {}
+        self._stop = self._reload = self._started = False
+        self._turn_s, self._offset_s = time.monotonic(), time.time() - time.monotonic()
+
+    def run(self) -> int:
+        """Runs until SIGTERM or SIGINT. Raises ConfigError for a folder or port that is taken."""
+        os.umask(0o077)
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, lambda *_: setattr(self, "_stop", True))
+        signal.signal(signal.SIGHUP, lambda *_: setattr(self, "_reload", True))
+        notifier = systemd.Notifier()
+        with _claim(self._config.data_dir), Monitor(self._config.metrics) as self._monitor:
+            while not self._stop:
+                self._follow_table()
+                self._turn()
+                hub = self._processes[HUB]
+                if not self._started and hub.status == MISCONFIGURED:
+                    return MISCONFIGURED
+                if not self._started and hub.ready:
+                    self._started = True
+                    self._greet()
+                    notifier.send("READY=1")
+                if self._reload and self._started:
+                    self._reload = False
+                    self._reconfigure()
+                notifier.alive()
+            notifier.send("STOPPING=1")
+            log.info("stopping: finishing open passages")
+            # Triggers first and the hub last, so that each can hand on what it holds.
+            for prefixes in (("gpio.", "serial."), ("lane.",), (HUB,)):
+                group = [p for name, p in self._processes.items() if name.startswith(prefixes)]
+                while any(process.running for process in group):
+                    for process in group:
+                        process.stop()
+                    self._turn()
+        return 0
+
+    def _greet(self) -> None:
+        publish = self._config.feed.endpoints["publish"]
+        log.info("publishing on %s; watch with: alprd tail %s", publish, publish)
+        for name, camera in self._config.cameras.items():
+            log.info("camera %s reads %s", name, redact(camera.source))
+
+    def _follow_table(self) -> None:
+        for name, process in list(self._processes.items()):
+            if self._table.get(name) != process.row:
+                process.stop()
+                if not process.running:
+                    del self._processes[name]
+                    self._monitor.forget(process.report)
+        for name, row in self._table.items():
+            process = self._processes.setdefault(name, Process(name, row))
+            if process.row == row and (name == HUB or self._started):
+                process.start_if_due(tuple(self._config.cameras))
+
+    def _turn(self) -> None:
+        processes = list(self._processes.values())
+        wait([process.connection for process in processes if process.connection], _TURN_S)
+        elapsed_s = time.monotonic() - self._turn_s
+        self._turn_s += elapsed_s
+        problems = list(self._problems.values())
+        for process in processes:
+            if elapsed_s > 1:
+                process.forgive(elapsed_s)
+            for report in process.hear():
+                self._monitor.record(report)
+            if process.watch() and (self._started or process.status != MISCONFIGURED):
+                log.error("%s ended with status %s; restarting it", process.name, process.status)
+                self._monitor.count("restarts", process.name)
+            self._monitor.gauge(("process_up", process.name), process.ready)
+            process.report.gauges["process_up", process.name] = process.ready
+            problems += [f"{process.name}: {text}" for text in process.report.problems.values()]
+            problems += [] if process.ready else [f"{process.name}: not running"]
+        problems += [f"{name}: not running" for name in self._table.keys() - self._processes.keys()]
+        self._monitor.set_problems(problems)
+        self._watch_clock()
+
+    def _watch_clock(self) -> None:
+        step_s = time.time() - time.monotonic() - self._offset_s
+        self._offset_s += step_s
+        if abs(step_s) > _CLOCK_STEP_S:
+            log.warning("the clock stepped by %+.0f s; event times follow it, seq does not", step_s)
+            self._monitor.count("clock_steps")
+
+    def _reconfigure(self) -> None:
+        try:
+            new, old = self._load(), self._config
+            fixed = {
+                "data_dir": new.data_dir != old.data_dir,
+                "metrics": new.metrics != old.metrics,
+                "a feed address": new.feed.endpoints != old.feed.endpoints,
+            }
+            if changed := [name for name, differs in fixed.items() if differs]:
+                raise ConfigError(f"changing {changed[0]} needs a restart")
+        except ConfigError as error:
+            log.error("reload refused, the old configuration stays:\n%s", error)
+            self._problems["reload"] = "the last reload was refused; see the log"
+            return
+        self._problems.pop("reload", None)
+        self._config, self._table = new, process_table(new)
+        self._processes[HUB].send(tuple(new.cameras))
+        log.info("reloaded the configuration")

@@ -1,0 +1,1 @@
+"""Frames to passages: sources, triggers, motion and tracking."""

@@ -1,0 +1,103 @@
+"""Answering each trigger once: with the vehicle that it was for, or with why there is none."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from alprd.feed.events import Event, unix_time
+from alprd.lanes.frame import Frame
+from alprd.lanes.settings import Trigger
+from alprd.lanes.track import Track
+from alprd.lanes.tracking import Tracker
+
+# How long after a window's end its frames may still be on their way from the camera.
+_GRACE_S = 1.5
+_REMEMBERED = 4096
+
+
+@dataclass
+class Window:
+    """The stretch of time that a trigger asks about."""
+
+    trigger: Event
+    time_s: float
+    start_s: float
+    end_s: float
+    nearest: Frame | None = None
+    seen: dict[Track, float] = field(default_factory=dict)  # how well each showed in it
+
+
+@dataclass(frozen=True)
+class Answer:
+    window: Window
+    track: Track | None = None
+    reason: str = ""
+
+
+class Answers:
+    def __init__(self, rules: Trigger, tracker: Tracker) -> None:
+        self._rules, self._tracker = rules, tracker
+        self.windows: list[Window] = []
+        self._known: deque[str] = deque(maxlen=_REMEMBERED)
+
+    def remember(self, id: str) -> None:
+        self._known.append(id)
+
+    def open(self, trigger: Event, offset_s: float, now_s: float) -> None:
+        """The hub repeats a trigger until its answer is journalled; repeats are ignored."""
+        if trigger["id"] in self._known:
+            return
+        self.remember(trigger["id"])
+        # Never far ahead, or a clock that was stepped back would put the answer off.
+        time_s = min(unix_time(trigger["time"]) - offset_s, now_s + 5)
+        window = Window(trigger, time_s, time_s - self._rules.before_s, time_s + self._rules.after_s)
+        self.windows = sorted([*self.windows, window], key=lambda window: window.time_s)
+
+    def wants(self, time_s: float) -> bool:
+        return any(window.start_s <= time_s <= window.end_s for window in self.windows)
+
+    def note(self, frame: Frame, tracks: dict[Track, float]) -> None:
+        """Credits the tracks in a frame, by their quality there, to the windows that it lies in."""
+        for window in self.windows:
+            if not window.start_s <= frame.time_s <= window.end_s:
+                continue
+            off_s = abs(frame.time_s - window.time_s)
+            if window.nearest is None or off_s < abs(window.nearest.time_s - window.time_s):
+                window.nearest = frame
+            for track, quality in tracks.items():
+                # What shows at the trigger's own moment is likeliest the vehicle that fired it.
+                window.seen[track] = max(window.seen.get(track, 0), quality / (1 + 4 * off_s))
+
+    def due(self, frames_s: float, now_s: float, camera_up: bool) -> list[Answer]:
+        """Settles the windows that frames have passed, or that have waited long enough."""
+        answers = []
+        while self.windows and self.windows[0].end_s < max(frames_s, now_s - _GRACE_S):
+            answers.append(self._settle(self.windows.pop(0), camera_up))
+        return answers
+
+    def _settle(self, window: Window, camera_up: bool) -> Answer:
+        scores: dict[Track, float] = {}
+        for seen, score in window.seen.items():
+            track = seen.whole()
+            if self._tracker.is_vehicle(track):
+                scores[track] = max(score, scores.get(track, 0))
+        free = [track for track in scores if not track.trigger and not track.published]
+        # A vehicle that shows better at the next trigger's moment is left to that one.
+        own = [
+            track
+            for track in free
+            if not any(
+                self._favourite(later) is track and later.seen[track] > 1.5 * scores[track]
+                for later in self.windows
+            )
+        ]
+        if own:
+            track = max(own, key=scores.__getitem__)
+            track.trigger = window.trigger["id"]
+            return Answer(window, track)
+        if window.nearest is None:
+            return Answer(window, reason="no_frames" if camera_up else "camera_down")
+        return Answer(window, reason="same_vehicle" if scores and not free else "no_plate")
+
+    @staticmethod
+    def _favourite(window: Window) -> Track | None:
+        return max(window.seen, key=window.seen.__getitem__, default=None)

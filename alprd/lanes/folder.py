@@ -1,0 +1,121 @@
+"""A folder that cameras upload stills to. Each is read once, and none is moved or deleted."""
+
+import contextlib
+import functools
+import hashlib
+import logging
+import os
+import queue
+import sqlite3
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import cv2
+
+from alprd.feed.storage import is_corrupt, open_database, set_aside, transaction
+from alprd.lanes.frame import Frame, Quiet, SourceError
+from alprd.lanes.settings import Camera
+from alprd.lanes.stream import explain
+from alprd.vision.images import PHOTO_SUFFIXES, decode
+
+FOLDER_FORMAT = 1
+# Only hashes are kept, because cameras put plates into file names.
+_SCHEMA = "CREATE TABLE seen (name BLOB PRIMARY KEY, stamp BLOB NOT NULL) WITHOUT ROWID"
+_SCAN_S = 0.25
+# An upload that stalls for longer than this is taken as all that will come.
+_UNFINISHED_S = 30.0
+
+log = logging.getLogger(__name__)
+
+
+def watch(camera: Camera, memory: Path) -> Iterator[Frame | Quiet]:
+    """New and overwritten pictures in the folder and below, oldest first."""
+    try:
+        with contextlib.closing(open_database(memory, _SCHEMA, FOLDER_FORMAT)) as database:
+            yield from _watch(camera, database)
+    except sqlite3.Error as error:
+        if is_corrupt(error):
+            set_aside(memory)
+        raise SourceError("error", f"cannot note the files read in {memory}: {error}") from None
+    except OSError as error:
+        raise explain(error) from None
+
+
+def _watch(camera: Camera, database: sqlite3.Connection) -> Iterator[Frame | Quiet]:
+    seen: dict[bytes, bytes] = dict(database.execute("SELECT name, stamp FROM seen"))
+    finished: queue.SimpleQueue[tuple[bytes, bytes]] = queue.SimpleQueue()
+    # For each unread file: its stamp, and since when it has had it.
+    pending: dict[Path, tuple[bytes, float]] = {}
+    time_s = float("-inf")
+    while True:
+        started_s = time.monotonic()
+        files = {_digest(path): (path, status) for path, status in _scan(Path(camera.source))}
+        fresh = [name for name, (_, status) in files.items() if seen.get(name) != _stamp(status)]
+        before, pending = pending, {}
+        rest_s = max(_SCAN_S, 4 * (time.monotonic() - started_s))  # a huge folder is scanned less
+        for name in sorted(fresh, key=lambda name: files[name][1].st_mtime_ns):
+            path, status = files[name]
+            stamp = _stamp(status)
+            if before.get(path, (b"", 0))[0] != stamp:
+                pending[path] = stamp, started_s
+                continue
+            try:
+                data = path.read_bytes()
+                if not _is_whole(data):
+                    raise ValueError("the upload is unfinished")
+                picture = decode(data, cv2.IMREAD_COLOR)
+            except (OSError, ValueError) as error:
+                if started_s - before[path][1] < _UNFINISHED_S:
+                    pending[path] = before[path]
+                else:
+                    cause = getattr(error, "strerror", error)
+                    log.error("skipped a picture of %s: %s", time.ctime(status.st_mtime), cause)
+                    seen[name] = stamp
+                continue
+            seen[name] = stamp
+            time_s = max(time_s + 1e-3, time.monotonic() - max(0, time.time() - status.st_mtime))
+            done = functools.partial(finished.put, (name, stamp))
+            yield Frame(time_s, picture, camera.rotate, still=True, done=done)
+            _note(database, finished, [])
+        # An empty folder may be a share that is not mounted, whose files will be back.
+        gone = [name for name in seen if name not in files] if files else []
+        _note(database, finished, gone)
+        seen = {name: stamp for name, stamp in seen.items() if name in files or not files}
+        yield Quiet()
+        time.sleep(rest_s)
+
+
+def _note(
+    database: sqlite3.Connection, finished: "queue.SimpleQueue[tuple[bytes, bytes]]", gone: list
+) -> None:
+    rows = [finished.get() for _ in range(finished.qsize())]
+    if rows or gone:
+        with transaction(database):
+            database.executemany("INSERT OR REPLACE INTO seen VALUES (?, ?)", rows)
+            database.executemany("DELETE FROM seen WHERE name = ?", [(name,) for name in gone])
+
+
+def _scan(folder: Path) -> Iterator[tuple[Path, os.stat_result]]:
+    for entry in list(os.scandir(folder)):
+        with contextlib.suppress(FileNotFoundError):
+            if entry.name.startswith("."):
+                continue
+            if entry.is_dir(follow_symlinks=False):
+                with contextlib.suppress(PermissionError):  # lost+found
+                    yield from _scan(Path(entry.path))
+            elif entry.name.lower().endswith(PHOTO_SUFFIXES):
+                yield Path(entry.path), entry.stat()
+
+
+def _digest(path: Path) -> bytes:
+    return hashlib.blake2b(os.fsencode(path), digest_size=12).digest()
+
+
+def _stamp(status: os.stat_result) -> bytes:
+    return b"%d %d" % (status.st_size, status.st_mtime_ns)
+
+
+def _is_whole(data: bytes) -> bool:
+    """Half a JPEG decodes without complaint, so its end marker is looked for."""
+    return not data.startswith(b"\xff\xd8") or data.rfind(b"\xff\xd9") > data.rfind(b"\xff\xda")

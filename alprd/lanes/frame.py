@@ -1,0 +1,72 @@
+"""Frames, and what else a source can report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import av
+import cv2
+import numpy as np
+
+from alprd.vision.images import Grey
+
+# Formats whose first plane is 8-bit luma, which is used as it lies.
+_PLANAR = {"gray", "nv12", "nv21", "nv16"} | {
+    f"yuv{kind}{sampling}p" for kind in ("", "j") for sampling in (410, 411, 420, 422, 440, 444)
+}
+_FULL_RANGE = 2  # FFmpeg's AVCOL_RANGE_JPEG
+_TURNS = {90: cv2.ROTATE_90_CLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_COUNTERCLOCKWISE}
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A picture and when it was taken. It is converted on demand, since many are never read."""
+
+    time_s: float  # on the monotonic clock
+    picture: av.VideoFrame | np.ndarray  # an array is BGR
+    rotate: int = 0  # degrees clockwise
+    position_s: float = 0.0  # within a video file
+    still: bool = False  # no other frame may show this vehicle
+    done: Callable[[], None] | None = None  # called once what it shows is safely stored
+
+    def luma(self) -> Grey:
+        picture = self.picture
+        if isinstance(picture, np.ndarray):
+            return self._upright(cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY))
+        if picture.format.name not in _PLANAR:
+            return self._upright(cv2.cvtColor(self._bgr(), cv2.COLOR_BGR2GRAY))
+        plane = picture.planes[0]
+        if plane.line_size < 0:  # stored bottom up
+            return self._upright(cv2.cvtColor(self._bgr(), cv2.COLOR_BGR2GRAY))
+        rows = np.frombuffer(plane, np.uint8, plane.line_size * plane.height)
+        luma = rows.reshape(plane.height, plane.line_size)[:, : plane.width]
+        if picture.color_range != _FULL_RANGE and not picture.format.name.startswith(("yuvj", "g")):
+            luma = cv2.addWeighted(luma, 255 / 219, luma, 0, -16 * 255 / 219)
+        return self._upright(luma)
+
+    def colour(self) -> np.ndarray:
+        return self._upright(self._bgr())
+
+    def _bgr(self) -> np.ndarray:
+        picture = self.picture
+        return picture if isinstance(picture, np.ndarray) else picture.to_ndarray(format="bgr24")
+
+    def _upright(self, image: np.ndarray) -> np.ndarray:
+        return cv2.rotate(image, _TURNS[self.rotate]) if self.rotate in _TURNS else image
+
+
+@dataclass(frozen=True)
+class Down:
+    """The source gives no more frames, for now."""
+
+    reason: str  # one word, for programs
+    detail: str  # a sentence, for people; never holds a password
+
+
+class Quiet:
+    """A watched folder is in order and holds nothing new."""
+
+
+class SourceError(Exception):
+    def __init__(self, reason: str, detail: str) -> None:
+        super().__init__(detail)
+        self.down = Down(reason, detail)

@@ -1,0 +1,204 @@
+"""A lane: one camera's frames and triggers in, events out. It is handed the time."""
+
+import math
+import time
+from collections import deque
+from typing import Protocol
+
+from alprd.feed.events import Event, new_event, no_read
+from alprd.feed.submission import Submission
+from alprd.lanes import passages
+from alprd.lanes.answers import Answer, Answers
+from alprd.lanes.eye import Eye
+from alprd.lanes.frame import Down, Frame
+from alprd.lanes.settings import Camera, Trigger
+from alprd.lanes.track import Track
+from alprd.lanes.tracking import Tracker
+from alprd.report import Report
+
+# How late a trigger may reach the lane and still find the frames around its own time.
+_TRIGGER_DELAY_S = 2.0
+# The frames kept for that are thinned to this spacing, which bounds their memory.
+_KEPT_SPACING_S = 0.09
+# Open passages wait this long for a camera that is down: the vehicle may still be there.
+_BLIND_S = 30.0
+
+
+class Sink(Protocol):
+    def submit(self, submission: Submission) -> None: ...
+
+    def draft(self, submission: Submission) -> None:
+        """Stores a passage that is not over yet, until one with its id is submitted."""
+
+    def discard(self, id: str) -> None: ...
+
+
+class Lane:
+    def __init__(self, name: str, camera: Camera, eye: Eye, sink: Sink, report: Report) -> None:
+        self._name, self._camera, self._eye = name, camera, eye
+        self._sink, self._report = sink, report
+        self._tracker = Tracker(camera)
+        self._rules = camera.trigger or Trigger()
+        self._answers = Answers(self._rules, self._tracker)
+        # Recent frames, each with the quality of the tracks in it, or None while it is unread.
+        self._kept: deque[tuple[Frame, dict[Track, float] | None]] = deque()
+        # For each drafted track: what the draft said, and its pictures.
+        self._drafts: dict[Track, tuple[object, dict[str, bytes]]] = {}
+        self._state = ""
+        self._frames_s = -math.inf
+        self._blind_since_s: float | None = None
+
+    def restore(self, drafts: list[Submission], now_s: float) -> None:
+        """Takes up the vehicles that were in view when this lane last died."""
+        for draft in drafts:
+            track = passages.restore(draft.event, passages.wall_offset_s())
+            self._tracker.tracks.append(track)
+            self._drafts[track] = None, draft.pictures
+            if track.trigger:
+                self._answers.remember(track.trigger)
+        self._blind_since_s = now_s
+
+    def trigger(self, trigger: Event, now_s: float) -> None:
+        self._answers.open(trigger, passages.wall_offset_s(), now_s)
+        for i, (frame, tracks) in enumerate(list(self._kept)):
+            if self._answers.wants(frame.time_s):
+                if tracks is None:
+                    self._kept[i] = frame, (tracks := self._read(frame))
+                self._answers.note(frame, tracks)
+
+    def frame(self, frame: Frame, newest: bool = True) -> None:
+        """A frame that is not the `newest` is read only where a trigger wants it."""
+        self.quiet(frame.time_s)
+        wanted = self._answers.wants(frame.time_s)
+        spaced = not self._kept or frame.time_s - self._kept[-1][0].time_s >= _KEPT_SPACING_S
+        tracks = None
+        if (wanted and (newest or spaced)) or (newest and not self._camera.trigger):
+            tracks = self._read(frame)
+            self._answers.note(frame, tracks)
+        if spaced:
+            self._kept.append((frame, tracks))
+            while self._kept[0][0].time_s < frame.time_s - self._rules.before_s - _TRIGGER_DELAY_S:
+                self._kept.popleft()
+        if frame.done:
+            frame.done()
+
+    def quiet(self, time_s: float) -> None:
+        """The camera works, and has shown all that it saw before `time_s`."""
+        self._announce("up", None)
+        if self._blind_since_s is not None:
+            self._tracker.resume(time_s)
+            self._blind_since_s = None
+        self._frames_s = time_s
+        self._advance(time_s, -math.inf)
+
+    def down(self, down: Down, now_s: float) -> None:
+        if down.reason == "ended":
+            self.finish()
+        elif self._blind_since_s is None:
+            self._blind_since_s = now_s
+        self._announce("down", down)
+
+    def idle(self, now_s: float) -> None:
+        """Time passes without a word from the camera."""
+        blind = self._blind_since_s is not None and now_s - self._blind_since_s > _BLIND_S
+        self._advance(math.inf if blind else -math.inf, now_s)
+
+    def finish(self) -> None:
+        """Answers every trigger and ends every passage."""
+        self._advance(math.inf, math.inf)
+
+    def _read(self, frame: Frame) -> dict[Track, float]:
+        windows = self._answers.windows
+        look = self._eye.look(frame, bool(windows) or self._tracker.is_unsettled(frame.time_s))
+        if look is None:  # nothing moved, so what was last read is still there
+            return next((tracks for _, tracks in reversed(self._kept) if tracks is not None), {})
+        self._report.count("frames_read", self._name)
+        for stage, seconds in look.seconds.items():
+            self._report.timings["stage_seconds", self._name, stage].append(seconds)
+        seen = self._tracker.see(frame.time_s, look.plates, frame, look.glimpses)
+        if not self._camera.trigger:
+            self._publish_arrivals(self._tracker.arrivals())
+        elif sum(t.arrived and not t.published for t in self._tracker.tracks) < len(windows):
+            # A triggered lane announces one vehicle a trigger: the nearest.
+            self._publish_arrivals(self._tracker.arrivals(sorted(seen, key=seen.__getitem__)[-1:]))
+        self._save_drafts()
+        return seen
+
+    def _publish_arrivals(self, tracks: list[Track]) -> None:
+        for track in tracks:
+            self._draft(track)  # first, so that no crash leaves an arrival without its passage
+            event = passages.arrival(track, self._name, passages.wall_offset_s())
+            self._sink.submit(Submission(event))
+
+    def _save_drafts(self) -> None:
+        for track in [track for track in self._drafts if track.whole() is not track]:
+            del self._drafts[track]
+            self._sink.discard(track.id)
+        for track in self._tracker.tracks:
+            if self._is_passage(track):
+                self._draft(track)
+
+    def _is_passage(self, track: Track) -> bool:
+        claimed = track.trigger or track.arrived or not self._camera.trigger
+        return bool(track.trigger or (claimed and self._tracker.is_vehicle(track)))
+
+    def _draft(self, track: Track) -> None:
+        gist = track.plate.text, track.arrived, track.trigger, track.direction
+        if not track.published and self._drafts.get(track, (None,))[0] != gist:
+            pictures = self._drafts[track][1] if track in self._drafts else None
+            draft = self._passage(track, pictures)
+            draft.event["arrived"] = track.arrived
+            self._drafts[track] = gist, draft.pictures
+            self._sink.draft(draft)
+
+    def _passage(self, track: Track, pictures: dict[str, bytes] | None) -> Submission:
+        if pictures is None and track.best.frame:
+            kinds = passages.evidence(track.best.frame, track.best.plate)
+            pictures = {f"{track.id}-{kind}": jpeg for kind, jpeg in kinds.items()}
+        event = passages.passage(track, self._name, passages.wall_offset_s())
+        event["evidence"] |= {id.rpartition("-")[2]: id for id in pictures or {}}
+        return Submission(event, pictures or {})
+
+    def _advance(self, scene_s: float, now_s: float) -> None:
+        """Settles triggers, and ends the tracks that had gone by `scene_s`."""
+        for answer in self._answers.due(self._frames_s, now_s, self._state == "up"):
+            self._answer(answer)
+        # A track outlives the windows that it showed in, one of which may yet claim it.
+        awaited = {track.whole() for window in self._answers.windows for track in window.seen}
+        for track in self._tracker.end(scene_s, spare=awaited):
+            self._end(track)
+
+    def _answer(self, answer: Answer) -> None:
+        trigger, frame = answer.window.trigger, answer.window.nearest
+        if answer.track is None:
+            event = no_read(trigger, answer.reason)
+            pictures = {f"{event['id']}-overview": passages.overview(frame)} if frame else {}
+            event["evidence"]["overview"] = next(iter(pictures), None)
+            self._sink.submit(Submission(event, pictures))
+        elif self._camera.trigger:
+            self._end(answer.track)  # it sees no more of the vehicle than the window
+        else:
+            self._draft(answer.track)
+
+    def _end(self, track: Track) -> None:
+        if track.published:
+            return
+        if self._is_passage(track):
+            # A restored track has no frame: the pictures of its draft stand.
+            drafted = self._drafts.get(track, (None, {}))[1]
+            self._sink.submit(self._passage(track, None if track.best.frame else drafted))
+            track.published = True
+        else:
+            self._report.count("tracks_discarded", self._name)
+            if track in self._drafts:
+                self._sink.discard(track.id)
+        self._drafts.pop(track, None)
+
+    def _announce(self, state: str, down: Down | None) -> None:
+        problem = down.detail if down and down.reason != "ended" else None
+        self._report.set_problem("camera", problem and f"camera down: {problem}")
+        self._report.gauges["camera_up", self._name] = state == "up"
+        if state != self._state:
+            self._state = state
+            fields = {"camera": self._name, "state": state, "reason": down and down.reason}
+            self._sink.submit(Submission(new_event("camera", time.time(), **fields)))

@@ -1,0 +1,100 @@
+"""Sources as endless series of frames and outages: they reconnect, loop and wait by themselves."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from alprd.lanes.folder import watch
+from alprd.lanes.frame import Down, Frame, Quiet, SourceError
+from alprd.lanes.settings import Camera
+from alprd.lanes.stream import Stream, is_device, rotation
+
+# The longest pause is short, because a gate is blind until its camera is back.
+_RETRY_S = 0.25, 1.0
+# Cameras lock a user out after a few wrong passwords in quick succession.
+_UNAUTHORIZED_RETRY_S = 10.0
+_SNAPSHOT_S = 0.2
+_IDLE_S = 0.2
+# A stream's own timestamps are trusted until they are this far behind the frames' arrival.
+_MOST_LAG_S = 1.0
+
+# None is a sign of life from a source that has nothing new.
+Sign = Frame | Down | Quiet | None
+
+
+def is_live(camera: Camera) -> bool:
+    """Whether frames are lost if they are not taken at once."""
+    return camera.is_url or is_device(camera.source)
+
+
+def signs(camera: Camera, memory: Path, resume_s: float = 0) -> Iterator[Sign]:
+    """`memory` is where a watched folder notes its files; a video file starts at `resume_s`."""
+    pause_s = _RETRY_S[0]
+    while True:
+        if is_live(camera):
+            series: Iterator[Sign] = _receive(camera)
+        elif Path(camera.source).is_dir():
+            series = watch(camera, memory)
+        else:
+            series = _play(camera, resume_s)
+        try:
+            for sign in series:
+                pause_s = _RETRY_S[0]
+                yield sign
+        except SourceError as error:
+            yield error.down
+            wait_s = _UNAUTHORIZED_RETRY_S if error.down.reason == "unauthorized" else pause_s
+            yield from _wait(time.monotonic() + wait_s)
+            pause_s = min(2 * pause_s, _RETRY_S[1])
+
+
+def _wait(until_s: float) -> Iterator[None]:
+    while (left_s := until_s - time.monotonic()) > _IDLE_S:
+        time.sleep(_IDLE_S)
+        yield None
+    time.sleep(max(0, left_s))
+
+
+def _receive(camera: Camera) -> Iterator[Sign]:
+    while True:
+        opened_s, count = time.monotonic(), 0
+        with Stream(camera) as stream:
+            start_s, time_s = float("inf"), 0.0
+            for position_s, picture in stream.pictures():
+                # The frame that arrived soonest ties the stream's clock to ours, so that a
+                # burst after a hiccup keeps its true spacing.
+                arrived_s = time.monotonic() - position_s
+                start_s = max(min(start_s + 1e-4, arrived_s), arrived_s - _MOST_LAG_S)
+                if not camera.source.startswith("rtsp"):  # no other stamps are real times
+                    start_s = arrived_s
+                time_s, count = max(time_s + 1e-4, start_s + position_s), count + 1
+                yield Frame(time_s, picture, rotation(picture, camera))
+        if not count and stream.damaged:
+            raise SourceError("codec", "none of its pictures could be decoded")
+        if not (stream.is_picture and count):
+            raise SourceError("disconnected", "the stream ended")
+        yield from _wait(opened_s + _SNAPSHOT_S)
+
+
+def _play(camera: Camera, resume_s: float) -> Iterator[Sign]:
+    """A file at its own rate. No frame is dropped: a slow computer plays it more slowly."""
+    start_s = None
+    while True:
+        count = 0
+        with Stream(camera) as stream:
+            for count, (position_s, picture) in enumerate(stream.pictures(), 1):  # noqa: B007
+                if position_s < resume_s:
+                    yield None
+                    continue
+                start_s = time.monotonic() - position_s if start_s is None else start_s
+                yield from _wait(start_s + position_s)
+                turn = rotation(picture, camera)
+                yield Frame(start_s + position_s, picture, turn, position_s, stream.is_picture)
+        if not count:
+            raise SourceError("codec", "none of its pictures could be decoded")
+        if not camera.loop:
+            break
+        resume_s = 0
+        start_s = None if start_s is None else start_s + position_s + 1 / stream.rate
+    yield Down("ended", "the file has been played to its end")
+    yield from _wait(float("inf"))

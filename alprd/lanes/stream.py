@@ -1,0 +1,147 @@
+"""One connection to a camera or a video file, through PyAV."""
+
+import errno
+import stat
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Self
+
+import av
+import av.error
+
+from alprd.lanes.frame import SourceError
+from alprd.lanes.settings import Camera
+
+# Some encoders refresh gradually and send no keyframes, so distrust must end by itself.
+_MOST_DISTRUSTED = 250
+# Joining a stream, the first picture is only as near as the next keyframe.
+_FIRST_FRAME_S = 15.0
+
+_TIMED_OUT = "timeout", "timed out: no answer, or no picture; check the address and the network"
+_CAUSES: list[tuple[type[BaseException] | tuple[type[BaseException], ...], str, str]] = [
+    (ConnectionRefusedError, "refused", "connection refused: nothing listens on that port"),
+    (av.error.HTTPUnauthorizedError, "unauthorized", "401: wrong or missing username or password"),
+    (av.error.HTTPForbiddenError, "unauthorized", "403: this user may not view the stream"),
+    (av.error.HTTPNotFoundError, "not_found", "404: the camera has no stream at that path"),
+    (FileNotFoundError, "not_found", "no such file or device"),
+    (PermissionError, "unauthorized", "permission denied; a device needs the group video"),
+    ((TimeoutError, av.error.ExitError), *_TIMED_OUT),
+    (av.error.DecoderNotFoundError, "codec", "no decoder for its codec; use H.264, H.265 or MJPEG"),
+    (av.error.InvalidDataError, "codec", "not a video or picture that can be decoded"),
+    ((ConnectionError, av.error.EOFError), "disconnected", "the stream ended"),
+]
+
+
+def explain(error: BaseException) -> SourceError:
+    """Names the cause. The error's own text is not used, for it holds the URL's password."""
+    for kind, reason, detail in _CAUSES:
+        if isinstance(error, kind):
+            return SourceError(reason, detail)
+    code = getattr(error, "errno", None)
+    if code == errno.EPROTONOSUPPORT:
+        return SourceError("transport", "the camera refuses this transport; try the other one")
+    if code in (errno.EHOSTUNREACH, errno.ENETUNREACH):
+        return SourceError("unreachable", "no route to the camera; check its address and cable")
+    if code == errno.EIO:
+        return SourceError("unreachable", "input/output error; is the host's name right?")
+    return SourceError("error", str(getattr(error, "strerror", None) or type(error).__name__))
+
+
+def is_device(source: str) -> bool:
+    try:
+        return stat.S_ISCHR(Path(source).stat().st_mode)
+    except OSError:
+        return source.startswith("/dev/") and not source.startswith("/dev/shm/")
+
+
+def _open(camera: Camera) -> av.container.InputContainer:
+    timeout = camera.timeout_s, camera.timeout_s
+    if camera.is_url:
+        # Probing at length would only delay the first frame.
+        options = {"rtsp_transport": camera.transport, "analyzeduration": "1", "fpsprobesize": "0"}
+        return av.open(camera.url, options=options, timeout=timeout, metadata_errors="ignore")
+    if not is_device(camera.source):
+        return av.open(camera.source, metadata_errors="ignore")
+    # Left alone, V4L2 stays at its last size, which is often too small for plates.
+    options = {"video_size": "1280x720"}
+    try:
+        return av.open(
+            camera.source, "r", "v4l2", options | {"input_format": "mjpeg"}, timeout=timeout
+        )
+    except av.error.FFmpegError:
+        return av.open(camera.source, "r", "v4l2", options, timeout=timeout)
+
+
+class Stream:
+    """Opening and reading raise SourceError. Use it in a `with`: PyAV does not close in time."""
+
+    def __init__(self, camera: Camera) -> None:
+        self.live = camera.is_url or is_device(camera.source)
+        self.damaged = 0
+        self._timeout_s = camera.timeout_s
+        try:
+            self._container = _open(camera)
+        except (av.error.FFmpegError, OSError) as error:
+            raise explain(error) from None
+        videos = self._container.streams.video
+        # FFmpeg would play a text file as terminal art.
+        if not videos or not videos[0].codec_context or self._container.format.name == "tty":
+            self._container.close()
+            raise SourceError("codec", "it holds no video that can be decoded")
+        self._video = videos[0]
+        self._video.codec_context.thread_count = 1
+        self.codec = self._video.codec_context.name
+        self.rate = float(self._video.average_rate or self._video.guessed_rate or 25)
+        self.duration_s = float((self._video.duration or 0) * (self._video.time_base or 0))
+        if len(self._container.streams) == 1:  # else it may be the sound's length
+            self.duration_s = self.duration_s or (self._container.duration or 0) / av.time_base
+        name = self._container.format.name
+        self.is_picture = name.startswith("image2") or name.endswith("_pipe")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._container.close()
+
+    def pictures(self) -> Iterator[tuple[float, av.VideoFrame]]:
+        """Each sound picture, with its time in seconds from the first."""
+        position_s, previous_s = -1 / self.rate, None
+        distrusted = 0
+        for picture in self._decode():
+            if picture is None or picture.is_corrupt:
+                self.damaged += 1
+                distrusted = _MOST_DISTRUSTED
+                continue
+            stamp_s = picture.time
+            step_s = 0 if stamp_s is None or previous_s is None else stamp_s - previous_s
+            position_s, previous_s = position_s + (step_s if step_s > 0 else 1 / self.rate), stamp_s
+            distrusted = 0 if picture.key_frame else max(0, distrusted - 1)
+            if not distrusted:
+                yield max(0, position_s), picture
+
+    def _decode(self) -> Iterator[av.VideoFrame | None]:
+        """Pictures, and None for each packet that would not decode."""
+        deadline_s = time.monotonic() + max(_FIRST_FRAME_S, self._timeout_s)
+        try:
+            # All streams are taken, because sound alone keeps PyAV's own time-out from firing.
+            for packet in self._container.demux():
+                if packet.stream.index == self._video.index:
+                    try:
+                        pictures = list(self._video.decode(packet))
+                    except av.error.FFmpegError:
+                        yield None
+                        continue
+                    yield from pictures
+                    if pictures:
+                        deadline_s = time.monotonic() + self._timeout_s
+                if self.live and time.monotonic() > deadline_s:
+                    raise SourceError(*_TIMED_OUT)
+        except (av.error.FFmpegError, OSError) as error:
+            raise explain(error) from None
+
+
+def rotation(picture: av.VideoFrame, camera: Camera) -> int:
+    """Degrees clockwise: the camera's setting, plus what the video itself asks for."""
+    return (camera.rotate - round(picture.rotation / 90) * 90) % 360

@@ -1,0 +1,43 @@
+"""Reading a whole video file as fast as it goes, by the same steps as a lane."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from alprd.lanes.eye import Eye
+from alprd.lanes.frame import Frame, SourceError
+from alprd.lanes.settings import Camera
+from alprd.lanes.stream import Stream, rotation
+from alprd.lanes.track import Track
+from alprd.lanes.tracking import Tracker
+
+# A file whose pictures end this much before its stated length was cut short.
+_MISSING_S = 2.0
+
+
+def read_video(
+    camera: Camera, model: Path | None, progress: Callable[[float], None]
+) -> Iterator[Track]:
+    """Each vehicle, timed from the video's start. `progress` gets the share done.
+
+    Raises SourceError for a damaged video, after the vehicles that could be read.
+    """
+    eye, tracker = Eye(camera, model), Tracker(camera)
+    failure, position_s = None, None
+    with Stream(camera) as stream:
+        try:
+            for position_s, picture in stream.pictures():
+                frame = Frame(position_s, picture, rotation(picture, camera), still=stream.is_picture)
+                yield from filter(tracker.is_vehicle, tracker.end(position_s))
+                if look := eye.look(frame, always=tracker.is_unsettled(position_s)):
+                    tracker.see(position_s, look.plates, None, look.glimpses)
+                    tracker.arrivals()
+                progress(position_s / stream.duration_s if stream.duration_s else 0)
+        except SourceError as error:
+            failure = error
+    yield from filter(tracker.is_vehicle, tracker.end())
+    if failure:
+        raise failure
+    if position_s is None:
+        raise SourceError("codec", "none of its pictures could be decoded")
+    if stream.damaged or position_s + 1 / stream.rate < stream.duration_s - _MISSING_S:
+        raise SourceError("codec", "part of it is damaged or missing, so vehicles may be too")

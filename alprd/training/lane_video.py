@@ -1,0 +1,109 @@
+"""A drawn lane with vehicles, for the demo and for tests. It needs neither fonts nor torch."""
+
+import functools
+import random
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import av
+import cv2
+import numpy as np
+
+from alprd.training.lettering import fit, set_line, stamp
+from alprd.training.strokes import stroke_die
+
+SIZE = 960, 540
+_PAINTS = (150, 70, 40), (45, 45, 165), (175, 175, 170), (60, 110, 50)
+_DIE_SEED = 11
+_DRIVE_S = 1.0
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A vehicle that drives up for a second, waits, and drives on for a second."""
+
+    text: str  # spaces part the groups
+    start_s: float
+    wait_s: float = 0.6
+    across: float = 0.5  # its place in the picture's width
+
+    def progress(self, time_s: float) -> float | None:
+        """From 0 (far) through 0.5 (at the gate) to 1 (past the camera)."""
+        spent_s = time_s - self.start_s
+        if not 0 <= spent_s <= 2 * _DRIVE_S + self.wait_s:
+            return None
+        return (min(spent_s, _DRIVE_S) + max(0, spent_s - _DRIVE_S - self.wait_s)) / 2 / _DRIVE_S
+
+
+@functools.cache
+def _die() -> dict[str, np.ndarray]:
+    return stroke_die(random.Random(_DIE_SEED))
+
+
+@functools.lru_cache(16)
+def _car(text: str) -> np.ndarray:
+    """A car's front as BGRA, with its plate."""
+    paint = (*_PAINTS[zlib.crc32(text.encode()) % len(_PAINTS)], 255)
+    car = np.zeros((520, 720, 4), np.uint8)
+    for outline, colour in (
+        ([(40, 430), (150, 430), (150, 515), (40, 515)], (20, 20, 20, 255)),
+        ([(570, 430), (680, 430), (680, 515), (570, 515)], (20, 20, 20, 255)),
+        ([(150, 0), (570, 0), (650, 170), (715, 230), (705, 470), (15, 470), (5, 230), (70, 170)], paint),
+        ([(165, 18), (555, 18), (620, 160), (100, 160)], (60, 50, 40, 255)),
+        ([(35, 245), (180, 265), (190, 310), (35, 300)], (235, 240, 240, 255)),
+        ([(685, 245), (540, 265), (530, 310), (685, 300)], (235, 240, 240, 255)),
+        ([(215, 260), (505, 260), (490, 325), (230, 325)], (25, 25, 25, 255)),
+        ([(120, 365), (600, 365), (620, 450), (100, 450)], (35, 35, 35, 255)),
+    ):  # fmt: skip
+        cv2.fillPoly(car, [np.array(outline)], colour, cv2.LINE_AA)
+    plate = np.full((56, 260), 235, np.uint8)
+    line, _ = set_line(_die(), text, 0.16, 0.35, monospaced=True)
+    mask = fit(line, min(218, line.shape[1] * 40 / len(line)), 40)
+    stamp(plate, mask, 140 - mask.shape[1] / 2, 8, 25)
+    car[372:428, 230:490, :3] = plate[:, :, None]
+    car[372:428, 230:252, :3] = 160, 60, 10
+    return car
+
+
+@functools.cache
+def _road() -> np.ndarray:
+    width, height = SIZE
+    road = np.full((height, width, 3), (70, 115, 85), np.uint8)
+    asphalt = np.array([(170, 0), (790, 0), (width + 120, height), (-120, height)])
+    cv2.fillPoly(road, [asphalt], (95, 92, 90), cv2.LINE_AA)
+    for top, bottom in ((200, -60), (760, width + 60)):
+        cv2.line(road, (top, 0), (bottom, height), (215, 215, 215), 5, cv2.LINE_AA)
+    grain = np.random.default_rng(0).normal(0, 4, (height, width, 1))
+    return np.clip(road + grain, 0, 255).astype(np.uint8)
+
+
+def draw_lane(visits: Sequence[Visit], time_s: float) -> np.ndarray:
+    """The BGR picture at one moment."""
+    image = _road().copy()
+    for visit in sorted(visits, key=lambda visit: -visit.start_s):
+        if (progress := visit.progress(time_s)) is None:
+            continue
+        scale = 0.3 + 0.5 * progress
+        car = cv2.resize(_car(visit.text), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        x, y = visit.across * SIZE[0] - car.shape[1] / 2, -160 + 220 * progress + 480 * progress**2
+        layer = cv2.warpAffine(car, np.array([[1, 0, x], [0, 1, y]]), SIZE)
+        cv2.copyTo(layer[:, :, :3], (layer[:, :, 3] > 200).view(np.uint8), image)
+    cv2.putText(image, f"RENDERED  {time_s:04.1f} s", (12, 28), 0, 0.7, (255, 255, 255), 2, 16)
+    return image
+
+
+def write_lane_video(
+    path: Path, visits: Sequence[Visit], duration_s: float, rate: int = 15, codec: str = "libx264"
+) -> None:
+    """H.264 by default, with a keyframe every second and no B-frames, as cameras send it."""
+    options = {"preset": "ultrafast", "g": str(rate), "bf": "0", "x265-params": "log-level=none"}
+    with av.open(str(path), "w") as container:
+        video = container.add_stream(codec, rate, options)
+        assert isinstance(video, av.VideoStream)
+        video.width, video.height = SIZE
+        for i in range(round(duration_s * rate)):
+            picture = av.VideoFrame.from_ndarray(draw_lane(visits, i / rate), format="bgr24")
+            container.mux(video.encode(picture))
+        container.mux(video.encode())
