@@ -6,8 +6,20 @@ from typing import Annotated
 import typer
 
 import alprd
-from alprd.cli import check, demo, erase, evaluate, events, keygen, probe, read, run, tail, train, trigger
-
+from alprd.cli import (
+    check,
+    demo,
+    erase,
+    evaluate,
+    events,
+    keygen,
+    probe,
+    read,
+    run,
+    tail,
+    train,
+    trigger,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -43,7 +55,9 @@ def _print_version(wanted: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version."),
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
     ] = False,
 ) -> None:
     """Reads licence plates from cameras, photos and videos, and publishes them over ZeroMQ."""

@@ -51,7 +51,9 @@ def read(
     names = []
     for path in paths:
         if "://" in path:
-            failed(path.partition("://")[0] + "://...", "for a camera, use alprd run or alprd probe")
+            failed(
+                path.partition("://")[0] + "://...", "for a camera, use alprd run or alprd probe"
+            )
         elif path == "-" or not Path(path).is_dir():
             names.append(path)
         elif found := media_in(Path(path), lambda error: failed(error.filename, cause(error))):
@@ -130,6 +132,8 @@ class _Printer:
         self._rows += 1
         cells = "(no plate)"
         if plate:
-            cells = f"{plate.text:<10}  {plate.confidence:<10.2f}  {plate.region or '-':<6}  {where}"
+            cells = (
+                f"{plate.text:<10}  {plate.confidence:<10.2f}  {plate.region or '-':<6}  {where}"
+            )
         shown = name.encode(errors="replace").decode()  # a name need not be UTF-8
         print(f"{shown:<{self._width}}  {cells}", flush=True)

@@ -52,13 +52,13 @@ class Metrics(Section):
 
 
 class Config(Section):
-    data_dir: LocalPath = Field(Path("data"), validate_default=True)
+    data_dir: LocalPath = Field(default=Path("data"), validate_default=True)
     node: Name = Field(default_factory=host_name)
     model: LocalPath | None = None
     feed: Feed = Feed()
     metrics: Metrics = Metrics()
     retention: Retention = Retention()
-    cameras: dict[Name, Camera] = {}
+    cameras: dict[Name, Camera] = Field(default_factory=dict)
 
 
 def load(path: Path) -> Config:
@@ -106,7 +106,7 @@ def _plain(node: yaml.Node, place: Place, lines: dict[Place, int], path: Path) -
     if len(place) > 12:
         raise ConfigError(f"{path}:{node.start_mark.line + 1}: nested too deeply")
     if isinstance(node, yaml.ScalarNode):
-        return None if node.tag.endswith(":null") else node.value
+        return node.value or (None if node.style is None else "")
     if isinstance(node, yaml.SequenceNode):
         lines |= {(*place, i): item.start_mark.line + 1 for i, item in enumerate(node.value)}
         return [_plain(item, (*place, i), lines, path) for i, item in enumerate(node.value)]
@@ -134,11 +134,15 @@ def _reword(fault: Any) -> str:
     if kind == "extra_forbidden":
         keys = _keys_at(place[:-1])
         close = difflib.get_close_matches(str(place[-1]).lower().strip(), keys, n=1, cutoff=0.5)
-        return "unknown key; " + (f'did you mean "{close[0]}"?' if close else f"use {', '.join(keys)}")
+        return "unknown key; " + (
+            f'did you mean "{close[0]}"?' if close else f"use {', '.join(keys)}"
+        )
     if kind == "missing":
         return "this is missing"
     if kind in ("model_type", "dict_type"):
-        example = " (such as source: rtsp://...)" if place[0] == "cameras" and len(place) == 2 else ""
+        example = (
+            " (such as source: rtsp://...)" if place[0] == "cameras" and len(place) == 2 else ""
+        )
         return f"expected keys and values under it{example}"
     if kind == "tuple_type":
         return "expected a list in [ ]"
@@ -153,7 +157,7 @@ def _keys_at(place: Place) -> list[str]:
     section: type[BaseModel] = Config
     for part in place[:1] + place[2:] if place[:1] == ("cameras",) else place:
         annotation = section.model_fields[str(part)].annotation
-        kinds = annotation, *typing.get_args(annotation)
+        kinds: tuple[Any, ...] = annotation, *typing.get_args(annotation)
         section = next(k for k in kinds if type(k) is type(Section) and issubclass(k, Section))
     return list(section.model_fields)
 

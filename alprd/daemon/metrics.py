@@ -53,7 +53,9 @@ class Monitor:
         ]
         for kind, table, options in kinds:
             for name, (text, *labels) in table.items():
-                self._metrics[name] = kind(name, text, labels, "alprd", registry=registry, **options)
+                self._metrics[name] = kind(
+                    name, text, labels, "alprd", registry=registry, **options
+                )
         try:
             self._server = _Server(settings.address, self)
         except OSError as error:

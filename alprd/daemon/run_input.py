@@ -29,7 +29,9 @@ def main(line: Line, data_dir: Path, camera: str, kind: str, settings: Gpio | Se
             with contextlib.closing(open_input(settings)) as device:
                 line.report.set_problem("input", None)
                 while not line.stopping:
-                    for time_s in device.read() if select.select([device], [], [], _TURN_S)[0] else ():
+                    for time_s in (
+                        device.read() if select.select([device], [], [], _TURN_S)[0] else ()
+                    ):
                         unix_s = time.time() - (time.monotonic() - time_s)
                         link.submit(Submission(new_event("trigger", unix_s, camera=camera)))
                     attend()

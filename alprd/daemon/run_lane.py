@@ -62,7 +62,7 @@ def main(line: Line, data_dir: Path, name: str, camera: Camera, model: Path | No
         now_s = time.monotonic()
         if not taken:
             lane.idle(now_s)
-            if now_s - capture.alive_s > 2 * camera.timeout_s + _STUCK_S:
+            if now_s - capture.alive_s > 3 * camera.timeout_s + _STUCK_S:
                 log.error("the camera's driver is stuck; starting afresh")
                 return 1
         report.count("frames", name, by=len(frames) + dropped)

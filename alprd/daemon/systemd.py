@@ -18,9 +18,9 @@ class Notifier:
 
     def send(self, state: str) -> None:
         if self._address:
-            with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as line:
-                with contextlib.suppress(OSError):
-                    line.sendto(state.encode(), socket.MSG_DONTWAIT, self._address)
+            line = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+            with line, contextlib.suppress(OSError):
+                line.sendto(state.encode(), socket.MSG_DONTWAIT, self._address)
 
     def alive(self) -> None:
         if self._period_s and time.monotonic() >= self._due_s:

@@ -53,7 +53,7 @@ def unix_time(stamp: object) -> float:
     raise ValueError("time must look like 2026-01-31T08:15:00.250Z")
 
 
-def new_event(type: str, unix_s: float, **fields: Any) -> Event:
+def new_event(type: str, unix_s: float, /, **fields: Any) -> Event:
     """An event that the hub has yet to number."""
     return Event({"schema": SCHEMA, "type": type, "id": new_id(), "time": rfc3339(unix_s)} | fields)
 

@@ -35,7 +35,12 @@ class Hub:
         self, data_dir: Path, node: str, feed: Feed, retention: Retention, report: Report
     ) -> None:
         self.cameras: Collection[str] = ()
-        self._data_dir, self._node, self._retention, self._report = data_dir, node, retention, report
+        self._data_dir, self._node, self._retention, self._report = (
+            data_dir,
+            node,
+            retention,
+            report,
+        )
         self._sockets = sockets = HubSockets(data_dir, feed)
         self._poller = zmq.Poller()
         for socket in (sockets.admission, sockets.intake, sockets.replay, sockets.trigger):
@@ -76,7 +81,10 @@ class Hub:
         except (sqlite3.Error, OSError) as error:
             self._fail(error)
             reply = encode({"error": f"the journal is unavailable: {error}", "retry": True})
-            for socket, waiting in ((self._sockets.replay, replays), (self._sockets.trigger, triggers)):
+            for socket, waiting in (
+                (self._sockets.replay, replays),
+                (self._sockets.trigger, triggers),
+            ):
                 for envelope, _ in waiting:
                     socket.send_multipart([*envelope, reply])
 
@@ -88,7 +96,10 @@ class Hub:
     def _open(self) -> None:
         journal = Journal(self._data_dir)
         try:
-            if journal.size_bytes() < _CHECKED_BYTES and journal.value("PRAGMA quick_check") != "ok":
+            if (
+                journal.size_bytes() < _CHECKED_BYTES
+                and journal.value("PRAGMA quick_check") != "ok"
+            ):
                 damage = sqlite3.DatabaseError("it fails SQLite's own check")
                 damage.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
                 raise damage

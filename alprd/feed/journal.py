@@ -100,7 +100,9 @@ class Journal:
 
     def _add_trigger(self, trigger: Event, stored_s: float) -> bool:
         insert = "INSERT OR IGNORE INTO triggers (id, stored_s, body) VALUES (?, ?, ?)"
-        return self.database.execute(insert, (trigger["id"], stored_s, encode(trigger))).rowcount > 0
+        return (
+            self.database.execute(insert, (trigger["id"], stored_s, encode(trigger))).rowcount > 0
+        )
 
     def _answer(self, event: Event) -> bool:
         """Lets only the first answer name a trigger. False if that leaves nothing to say."""
@@ -130,7 +132,11 @@ class Journal:
             newest = self.newest()
             oldest = self.value("SELECT min(seq) FROM events") or newest + 1
             query = "SELECT body FROM events WHERE seq > ? ORDER BY seq LIMIT ?"
-            return oldest, newest, [body for (body,) in self.database.execute(query, (after, limit))]
+            return (
+                oldest,
+                newest,
+                [body for (body,) in self.database.execute(query, (after, limit))],
+            )
 
     def waiting_triggers(self) -> list[Event]:
         query = "SELECT body FROM triggers WHERE answered = 0 ORDER BY stored_s, rowid"

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from alprd.feed.events import decode, encode
-from alprd.feed.submission import Submission
 from alprd.feed.storage import is_corrupt, open_database, set_aside, transaction
+from alprd.feed.submission import Submission
 from alprd.text import fold
 
 OUTBOXES = "outbox"
@@ -63,7 +63,10 @@ class Outbox:
         return self._entries(draft=False, limit=limit)
 
     def drafts(self) -> list[Submission]:
-        return self._entries(draft=True, limit=1000)
+        drafts = self._entries(draft=True, limit=1000)
+        erased = [draft.event["id"] for draft in drafts if draft.event["type"] == "erased"]
+        self.remove(erased)
+        return [draft for draft in drafts if draft.event["id"] not in erased]
 
     def count(self) -> int:
         query = "SELECT count(*) FROM events WHERE NOT draft"

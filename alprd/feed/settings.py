@@ -33,7 +33,7 @@ class Feed(Section):
     publish: Endpoint = wire.DEFAULT_PUBLISH
     replay: Endpoint | None = None
     trigger: Endpoint | None = None
-    secret_key: Annotated[bytes, _key_file("secret")] | None = Field(None, repr=False)
+    secret_key: Annotated[bytes, _key_file("secret")] | None = Field(default=None, repr=False)
     client_keys: Annotated[tuple[Annotated[bytes, _key_file("public")], ...], OneOrMore] = ()
     insecure: bool = False
 
@@ -62,6 +62,6 @@ class Feed(Section):
 
 
 class Retention(Section):
-    events_days: float = Field(30, gt=0)
-    pictures_days: float = Field(7, gt=0)
-    max_size_mb: float = Field(2000, ge=1)
+    events_days: float = Field(default=30, gt=0)
+    pictures_days: float = Field(default=7, gt=0)
+    max_size_mb: float = Field(default=2000, ge=1)

@@ -59,7 +59,9 @@ class HubSockets:
         """Answers one request to connect. Returns the peer's address if it was refused."""
         version, request, _, address, _, mechanism, *keys = self.admission.recv_multipart()
         known = mechanism == b"CURVE" and z85.encode(keys[0]) in self._feed.client_keys
-        self.admission.send_multipart([version, request, b"200" if known else b"400", b"", b"", b""])
+        self.admission.send_multipart(
+            [version, request, b"200" if known else b"400", b"", b"", b""]
+        )
         return None if known else address.decode(errors="replace")
 
     def close(self) -> None:

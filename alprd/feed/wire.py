@@ -48,7 +48,7 @@ def intake_endpoint(data_dir: Path) -> str:
 
 
 def make_socket(kind: int, endpoint: str = "", most_bytes: int = 1 << 24) -> zmq.Socket:
-    socket = zmq.Context.instance().socket(kind)
+    socket: zmq.Socket = zmq.Context.instance().socket(kind)
     socket.linger = 0
     socket.maxmsgsize = most_bytes
     socket.ipv6 = "[" in endpoint

@@ -49,7 +49,9 @@ class Answers:
         self.remember(trigger["id"])
         # Never far ahead, or a clock that was stepped back would put the answer off.
         time_s = min(unix_time(trigger["time"]) - offset_s, now_s + 5)
-        window = Window(trigger, time_s, time_s - self._rules.before_s, time_s + self._rules.after_s)
+        window = Window(
+            trigger, time_s, time_s - self._rules.before_s, time_s + self._rules.after_s
+        )
         self.windows = sorted([*self.windows, window], key=lambda window: window.time_s)
 
     def wants(self, time_s: float) -> bool:

@@ -10,8 +10,10 @@ import numpy as np
 from alprd.lanes.frame import Frame
 from alprd.lanes.motion import MotionGate
 from alprd.lanes.settings import Camera
+from alprd.lanes.track import Track
 from alprd.vision.pipeline import Pipeline
 from alprd.vision.plate import Plate, centre
+from alprd.vision.rectify import Pyramid
 
 # A detection this certain keeps a track alive even where its text cannot be read.
 _GLIMPSE_LOGIT = 3.0
@@ -42,7 +44,7 @@ class Eye:
         if not (self._gate.admits(luma, frame.time_s) or always or frame.still):
             return None
         seconds = {"prepare": time.perf_counter() - started}
-        trace = self._pipeline.scene(luma)
+        trace = self._pipeline.scene(luma, issuers=False)
         glimpses = [
             tuple(found.corners.mean(0).tolist())
             for found in trace.verified
@@ -50,6 +52,13 @@ class Eye:
         ]
         plates = [plate for plate in trace.plates if self._watches(centre(plate), luma.shape)]
         return Look(plates, glimpses, seconds | trace.seconds)
+
+    def name_issuer(self, track: Track) -> None:
+        """Looks once, and again later only if that named none and a better frame has come."""
+        best = track.best
+        if track.plate.region is None and best.frame and best.time_s != track.issuer_sought_s:
+            track.issuer_sought_s = best.time_s
+            track.plate = self._pipeline.with_issuer(Pyramid(best.frame.luma()), track.plate)
 
     def _watches(self, point: tuple[float, float], shape: tuple[int, ...]) -> bool:
         fraction = point[0] / shape[1], point[1] / shape[0]

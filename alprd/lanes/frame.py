@@ -17,6 +17,10 @@ _FULL_RANGE = 2  # FFmpeg's AVCOL_RANGE_JPEG
 _TURNS = {90: cv2.ROTATE_90_CLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_COUNTERCLOCKWISE}
 
 
+def _has_luma_plane(picture: av.VideoFrame) -> bool:
+    return picture.format.name in _PLANAR and picture.planes[0].line_size > 0  # else bottom up
+
+
 @dataclass(frozen=True)
 class Frame:
     """A picture and when it was taken. It is converted on demand, since many are never read."""
@@ -30,14 +34,10 @@ class Frame:
 
     def luma(self) -> Grey:
         picture = self.picture
-        if isinstance(picture, np.ndarray):
-            return self._upright(cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY))
-        if picture.format.name not in _PLANAR:
+        if isinstance(picture, np.ndarray) or not _has_luma_plane(picture):
             return self._upright(cv2.cvtColor(self._bgr(), cv2.COLOR_BGR2GRAY))
         plane = picture.planes[0]
-        if plane.line_size < 0:  # stored bottom up
-            return self._upright(cv2.cvtColor(self._bgr(), cv2.COLOR_BGR2GRAY))
-        rows = np.frombuffer(plane, np.uint8, plane.line_size * plane.height)
+        rows = np.frombuffer(plane, np.uint8, plane.line_size * plane.height)  # type: ignore[call-overload]
         luma = rows.reshape(plane.height, plane.line_size)[:, : plane.width]
         if picture.color_range != _FULL_RANGE and not picture.format.name.startswith(("yuvj", "g")):
             luma = cv2.addWeighted(luma, 255 / 219, luma, 0, -16 * 255 / 219)

@@ -67,7 +67,9 @@ class SerialInput:
         return self._port.fileno()
 
     def read(self) -> list[float]:
-        *lines, rest = (self._rest + self._port.read(_LONGEST_LINE)).replace(b"\r", b"\n").split(b"\n")
+        *lines, rest = (
+            (self._rest + self._port.read(_LONGEST_LINE)).replace(b"\r", b"\n").split(b"\n")
+        )
         self._rest = rest[-_LONGEST_LINE:]
         return [time.monotonic() for line in lines if line.strip() and self._match in line]
 

@@ -126,6 +126,7 @@ class Lane:
 
     def _publish_arrivals(self, tracks: list[Track]) -> None:
         for track in tracks:
+            self._eye.name_issuer(track)
             self._draft(track)  # first, so that no crash leaves an arrival without its passage
             event = passages.arrival(track, self._name, passages.wall_offset_s())
             self._sink.submit(Submission(event))
@@ -184,6 +185,7 @@ class Lane:
         if track.published:
             return
         if self._is_passage(track):
+            self._eye.name_issuer(track)
             # A restored track has no frame: the pictures of its draft stand.
             drafted = self._drafts.get(track, (None, {}))[1]
             self._sink.submit(self._passage(track, None if track.best.frame else drafted))

@@ -14,7 +14,7 @@ _STILL_S = 0.4
 
 class MotionGate:
     def __init__(self) -> None:
-        self._cells = np.empty((0, 0), np.uint8)
+        self._cells: Grey = np.empty((0, 0), np.uint8)
         self._read_s = float("-inf")
 
     def admits(self, luma: Grey, time_s: float) -> bool:

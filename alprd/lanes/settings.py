@@ -75,18 +75,18 @@ class Gpio(Section):
     line: int = Field(ge=0)
     active_low: bool = False
     bias: Literal["pull_up", "pull_down", "none"] = "none"
-    debounce_s: float = Field(0.05, ge=0, le=5)
+    debounce_s: float = Field(default=0.05, ge=0, le=5)
 
 
 class Serial(Section):
     port: LocalPath
-    baud: int = Field(9600, gt=0)
+    baud: int = Field(default=9600, gt=0)
     match: str = ""
 
 
 class Trigger(Section):
-    before_s: float = Field(0.5, ge=0, le=5)
-    after_s: float = Field(1.0, gt=0, le=30)
+    before_s: float = Field(default=0.5, ge=0, le=5)
+    after_s: float = Field(default=1.0, gt=0, le=30)
     gpio: Gpio | None = None
     serial: Serial | None = None
 
@@ -98,15 +98,15 @@ class Camera(Section):
     password_file: LocalPath | None = None
     password_env: str | None = None
     transport: Literal["tcp", "udp"] = "tcp"
-    timeout_s: float = Field(3, ge=0.5, le=60)
+    timeout_s: float = Field(default=3, ge=0.5, le=60)
     loop: bool = False
     rotate: Annotated[int, AfterValidator(_rotation)] = 0
     regions: Annotated[tuple[Annotated[str, AfterValidator(_region)], ...], OneOrMore] = ()
     zone: Polygon | None = None
     masks: tuple[Polygon, ...] = ()
-    min_confidence: float = Field(0.5, ge=0, le=1)
+    min_confidence: float = Field(default=0.5, ge=0, le=1)
     direction: Direction | None = None
-    hold_s: float = Field(5, ge=1, le=600)
+    hold_s: float = Field(default=5, ge=1, le=600)
     trigger: Trigger | None = None
 
     @property

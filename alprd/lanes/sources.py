@@ -7,7 +7,7 @@ from pathlib import Path
 from alprd.lanes.folder import watch
 from alprd.lanes.frame import Down, Frame, Quiet, SourceError
 from alprd.lanes.settings import Camera
-from alprd.lanes.stream import Stream, is_device, rotation
+from alprd.lanes.stream import Stream, explain, is_device, rotation
 
 # The longest pause is short, because a gate is blind until its camera is back.
 _RETRY_S = 0.25, 1.0
@@ -72,7 +72,8 @@ def _receive(camera: Camera) -> Iterator[Sign]:
         if not count and stream.damaged:
             raise SourceError("codec", "none of its pictures could be decoded")
         if not (stream.is_picture and count):
-            raise SourceError("disconnected", "the stream ended")
+            silent = time.monotonic() - max(opened_s, time_s) >= camera.timeout_s
+            raise explain(TimeoutError() if silent else ConnectionError())  # RTSP calls both an end
         yield from _wait(opened_s + _SNAPSHOT_S)
 
 

@@ -1,6 +1,7 @@
 """One connection to a camera or a video file, through PyAV."""
 
 import errno
+import math
 import stat
 import time
 from collections.abc import Iterator
@@ -14,9 +15,11 @@ from alprd.lanes.frame import SourceError
 from alprd.lanes.settings import Camera
 
 # Some encoders refresh gradually and send no keyframes, so distrust must end by itself.
-_MOST_DISTRUSTED = 250
+_DISTRUST_S = 10.0
 # Joining a stream, the first picture is only as near as the next keyframe.
 _FIRST_FRAME_S = 15.0
+# Opening takes several round trips, and some cameras answer only at their next keyframe.
+_OPEN_TIMEOUTS = 2
 
 _TIMED_OUT = "timeout", "timed out: no answer, or no picture; check the address and the network"
 _CAUSES: list[tuple[type[BaseException] | tuple[type[BaseException], ...], str, str]] = [
@@ -56,7 +59,7 @@ def is_device(source: str) -> bool:
 
 
 def _open(camera: Camera) -> av.container.InputContainer:
-    timeout = camera.timeout_s, camera.timeout_s
+    timeout = _OPEN_TIMEOUTS * camera.timeout_s, camera.timeout_s
     if camera.is_url:
         # Probing at length would only delay the first frame.
         options = {"rtsp_transport": camera.transport, "analyzeduration": "1", "fpsprobesize": "0"}
@@ -79,11 +82,13 @@ class Stream:
     def __init__(self, camera: Camera) -> None:
         self.live = camera.is_url or is_device(camera.source)
         self.damaged = 0
-        self._timeout_s = camera.timeout_s
+        self._timeout_s, self._patience_s = camera.timeout_s, max(_FIRST_FRAME_S, camera.timeout_s)
+        self._is_url = camera.is_url
+        deadline_s = time.monotonic() + _OPEN_TIMEOUTS * camera.timeout_s
         try:
             self._container = _open(camera)
         except (av.error.FFmpegError, OSError) as error:
-            raise explain(error) from None
+            raise self._explain(error, deadline_s) from None
         videos = self._container.streams.video
         # FFmpeg would play a text file as terminal art.
         if not videos or not videos[0].codec_context or self._container.format.name == "tty":
@@ -108,22 +113,24 @@ class Stream:
     def pictures(self) -> Iterator[tuple[float, av.VideoFrame]]:
         """Each sound picture, with its time in seconds from the first."""
         position_s, previous_s = -1 / self.rate, None
-        distrusted = 0
+        trusted_s, sound_s = -math.inf, time.monotonic()
         for picture in self._decode():
+            if self.live and self.damaged and time.monotonic() - sound_s > self._patience_s:
+                raise SourceError("codec", "its pictures keep arriving damaged")
             if picture is None or picture.is_corrupt:
                 self.damaged += 1
-                distrusted = _MOST_DISTRUSTED
+                trusted_s = position_s + _DISTRUST_S
                 continue
             stamp_s = picture.time
             step_s = 0 if stamp_s is None or previous_s is None else stamp_s - previous_s
             position_s, previous_s = position_s + (step_s if step_s > 0 else 1 / self.rate), stamp_s
-            distrusted = 0 if picture.key_frame else max(0, distrusted - 1)
-            if not distrusted:
+            if picture.key_frame or position_s >= trusted_s:
+                trusted_s, sound_s = -math.inf, time.monotonic()
                 yield max(0, position_s), picture
 
     def _decode(self) -> Iterator[av.VideoFrame | None]:
         """Pictures, and None for each packet that would not decode."""
-        deadline_s = time.monotonic() + max(_FIRST_FRAME_S, self._timeout_s)
+        deadline_s = time.monotonic() + self._patience_s
         try:
             # All streams are taken, because sound alone keeps PyAV's own time-out from firing.
             for packet in self._container.demux():
@@ -139,7 +146,15 @@ class Stream:
                 if self.live and time.monotonic() > deadline_s:
                     raise SourceError(*_TIMED_OUT)
         except (av.error.FFmpegError, OSError) as error:
-            raise explain(error) from None
+            raise self._explain(error, deadline_s) from None
+
+    def _explain(self, error: Exception, deadline_s: float) -> SourceError:
+        # FFmpeg's RTSP code reports a broken or timed-out exchange as EPERM or as invalid data.
+        if self.live and time.monotonic() >= deadline_s:
+            return SourceError(*_TIMED_OUT)
+        if self._is_url and isinstance(error, PermissionError):
+            return SourceError("disconnected", "the camera broke off the exchange")
+        return explain(error)
 
 
 def rotation(picture: av.VideoFrame, camera: Camera) -> int:

@@ -40,6 +40,7 @@ class Track:
         self.plate = first.plate  # fused, with the corners of the best sighting
         self.present_s = first.time_s  # when it was last known to be there, legible or not
         self.still = False
+        self.issuer_sought_s: float | None = None
         self._origin = centre(first.plate)
         self._absorbed_by: Track | None = None
         self._recent: deque[Sighting] = deque()
@@ -82,12 +83,11 @@ class Track:
         text = candidates[0].text
         # The evidence should show the text that is reported.
         self.best = max(self.best, newcomer, key=lambda s: (s.plate.text == text, s.quality))
-        region = self.best.plate.region if self.best.plate.text == text else None
         self.plate = dataclasses.replace(
             self.best.plate,
             text=text,
             confidence=candidates[0].confidence,
-            region=region,
+            region=self.plate.region,
             candidates=candidates,
         )
 

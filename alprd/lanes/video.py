@@ -1,5 +1,6 @@
 """Reading a whole video file as fast as it goes, by the same steps as a lane."""
 
+import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -22,19 +23,27 @@ def read_video(
     Raises SourceError for a damaged video, after the vehicles that could be read.
     """
     eye, tracker = Eye(camera, model), Tracker(camera)
+
+    def gone(time_s: float) -> Iterator[Track]:
+        for track in filter(tracker.is_vehicle, tracker.end(time_s)):
+            eye.name_issuer(track)
+            yield track
+
     failure, position_s = None, None
     with Stream(camera) as stream:
         try:
             for position_s, picture in stream.pictures():
-                frame = Frame(position_s, picture, rotation(picture, camera), still=stream.is_picture)
-                yield from filter(tracker.is_vehicle, tracker.end(position_s))
+                frame = Frame(
+                    position_s, picture, rotation(picture, camera), still=stream.is_picture
+                )
+                yield from gone(position_s)
                 if look := eye.look(frame, always=tracker.is_unsettled(position_s)):
-                    tracker.see(position_s, look.plates, None, look.glimpses)
+                    tracker.see(position_s, look.plates, frame, look.glimpses)
                     tracker.arrivals()
                 progress(position_s / stream.duration_s if stream.duration_s else 0)
         except SourceError as error:
             failure = error
-    yield from filter(tracker.is_vehicle, tracker.end())
+    yield from gone(math.inf)
     if failure:
         raise failure
     if position_s is None:

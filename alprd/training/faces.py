@@ -44,6 +44,12 @@ class FaceRenderer:
         }
 
     def render(self) -> Face:
+        self._pick_look()
+        rows = self._rng.choices(list(self._designs), list(self._designs.values()))[0]()
+        self._finish()
+        return Face(self._face, (rows[0].replace(" ", ""), rows[1].replace(" ", "")))
+
+    def _pick_look(self) -> None:
         rng = self._rng
         self._die = rng.choice(self._dies)
         self._ground = rng.randint(140, 250)
@@ -53,12 +59,9 @@ class FaceRenderer:
         self._relief = rng.choice([0, 0, 1])
         self._tracking = rng.uniform(0.07, 0.22)
         self._monospaced = rng.random() < 0.65
-        rows = rng.choices(list(self._designs), list(self._designs.values()))[0]()
-        self._finish()
-        return Face(self._face, (rows[0].replace(" ", ""), rows[1].replace(" ", "")))
 
     def _blank(self, width: float, height: float) -> None:
-        self._face = np.full((round(height), round(width)), self._ground, np.uint8)
+        self._face: Grey = np.full((round(height), round(width)), self._ground, np.uint8)
 
     def _box(self, x: float, y: float, width: float, height: float) -> Box:
         rows, columns = self._face.shape
@@ -140,7 +143,9 @@ class FaceRenderer:
         self._serial(text, self._box(0.05, 0.14, split - 0.07, 0.71), " ", 1.6, heights)
         self._fill(self._box(split, 0, 0.008, 1), self._ink)
         self._serial(code, self._box(split + 0.025, 0.1, 0.94 - split, 0.52), " ", 1.2)
-        self.small_print.write(self._face, self._box(split + 0.02, 0.7, 0.12, 0.18), self._ink, True)
+        self.small_print.write(
+            self._face, self._box(split + 0.02, 0.7, 0.12, 0.18), self._ink, True
+        )
         self._fill(self._box(0.9, 0.76, 0.06, 0.13), rng.randint(60, 140))
         return "", text + code
 
@@ -169,12 +174,14 @@ class FaceRenderer:
                 self.small_print.write(self._face, box, self._ink + rng.uniform(-30, 60))
             for x in (0.03, 0.83):
                 if rng.random() < 0.35:
-                    sticker = self._box(x, y + 0.01, 0.14, min(room, 0.17))
-                    shade = rng.randint(30, 250)
-                    self._fill(sticker, shade)
-                    self.small_print.write(self._face, sticker, (shade + 128) % 256, short=True)
+                    self._sticker(self._box(x, y + 0.01, 0.14, min(room, 0.17)))
         self._serial(text, self._box(left, top, right - left, height), "   -..eee", 0.85)
         return "", text
+
+    def _sticker(self, box: Box) -> None:
+        shade = self._rng.randint(30, 250)
+        self._fill(box, shade)
+        self.small_print.write(self._face, box, (shade + 128) % 256, short=True)
 
     def _side_mark(self, box: Box) -> None:
         """Stacked small letters or a logo beside the serial: neither is part of it."""
@@ -185,7 +192,9 @@ class FaceRenderer:
             return
         count = rng.choice([2, 2, 3])
         for i in range(count):
-            letter = fit(self._die[rng.choice("ABCDEFGHKMNPRSTUVW")], width * 0.8, height / count - 2)
+            letter = fit(
+                self._die[rng.choice("ABCDEFGHKMNPRSTUVW")], width * 0.8, height / count - 2
+            )
             stamp(self._face, letter, x, y + i * height / count, self._ink)
 
     def _graphic(self) -> None:

@@ -47,16 +47,17 @@ def _car(text: str) -> np.ndarray:
     """A car's front as BGRA, with its plate."""
     paint = (*_PAINTS[zlib.crc32(text.encode()) % len(_PAINTS)], 255)
     car = np.zeros((520, 720, 4), np.uint8)
+    body = [(150, 0), (570, 0), (650, 170), (715, 230), (705, 470), (15, 470), (5, 230), (70, 170)]
     for outline, colour in (
         ([(40, 430), (150, 430), (150, 515), (40, 515)], (20, 20, 20, 255)),
         ([(570, 430), (680, 430), (680, 515), (570, 515)], (20, 20, 20, 255)),
-        ([(150, 0), (570, 0), (650, 170), (715, 230), (705, 470), (15, 470), (5, 230), (70, 170)], paint),
+        (body, paint),
         ([(165, 18), (555, 18), (620, 160), (100, 160)], (60, 50, 40, 255)),
         ([(35, 245), (180, 265), (190, 310), (35, 300)], (235, 240, 240, 255)),
         ([(685, 245), (540, 265), (530, 310), (685, 300)], (235, 240, 240, 255)),
         ([(215, 260), (505, 260), (490, 325), (230, 325)], (25, 25, 25, 255)),
         ([(120, 365), (600, 365), (620, 450), (100, 450)], (35, 35, 35, 255)),
-    ):  # fmt: skip
+    ):
         cv2.fillPoly(car, [np.array(outline)], colour, cv2.LINE_AA)
     plate = np.full((56, 260), 235, np.uint8)
     line, _ = set_line(_die(), text, 0.16, 0.35, monospaced=True)
@@ -103,6 +104,7 @@ def write_lane_video(
         video = container.add_stream(codec, rate, options)
         assert isinstance(video, av.VideoStream)
         video.width, video.height = SIZE
+        video.codec_context.thread_count = 1  # one slice a frame, on any machine
         for i in range(round(duration_s * rate)):
             picture = av.VideoFrame.from_ndarray(draw_lane(visits, i / rate), format="bgr24")
             container.mux(video.encode(picture))

@@ -74,7 +74,7 @@ class SmallPrint:
         chars = rng.choices(pool, k=length)
         if length > 8:
             chars[rng.randrange(2, length - 2)] = " "
-        lower = [(0, 1)] + [rng.choice([(0.3, 1), (0.3, 1), (0, 1)]) for _ in chars]
+        lower = [(0.0, 1.0)] + [(rng.choice([0.3, 0.3, 0.0]), 1.0) for _ in chars]
         heights = lower if length > 3 and rng.random() < 0.3 else None
         line, _ = set_line(
             rng.choice(dies), "".join(chars), rng.uniform(0.05, 0.25), 0.4, False, heights

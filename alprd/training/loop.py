@@ -42,7 +42,13 @@ def as_batch(patches: list[Grey]) -> Tensor:
     return batch.contiguous(memory_format=torch.channels_last)
 
 
-def train(task: Task, steps: int, folder: Path, report: Callable[[int, str], None]) -> None:
+def train(
+    task: Task,
+    steps: int,
+    folder: Path,
+    report: Callable[[int, str], None],
+    peak_rate: float = _PEAK_RATE,
+) -> None:
     """Train up to `steps`, resuming from the folder's checkpoint. `report` gets step and news."""
     network = task.network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     optimiser = Optimiser(network)
@@ -55,22 +61,23 @@ def train(task: Task, steps: int, folder: Path, report: Callable[[int, str], Non
         loss.backward()
         nn.utils.clip_grad_norm_(network.parameters(), 5.0)
         remaining = (steps - step + 1) / (steps * _DECAY_SHARE)
-        optimiser.step(_PEAK_RATE * min(1, step / _WARM_UP_STEPS, remaining))
+        optimiser.step(peak_rate * min(1, step / _WARM_UP_STEPS, remaining))
         losses.append(loss.item())
         news = ""
-        if step % _CHECKPOINT_STEPS == 0 or step == steps:
+        if step % min(_CHECKPOINT_STEPS, max(50, steps // 8)) == 0 or step == steps:
             state = {
                 "format": CHECKPOINT_FORMAT,
                 "step": step,
                 "network": network.state_dict(),
                 "optimiser": optimiser.state_dict(),
             }
-            torch.save(state, checkpoint.with_suffix(".part"))
-            checkpoint.with_suffix(".part").replace(checkpoint)
             network.eval()
             with torch.no_grad():
                 news = f"loss {np.mean(losses):.3f}, {task.validate()}"
-            export(network, task.input_shape, folder / f"{task.name}.onnx")
+            export(task, folder / f"{task.name}.onnx")
+            # After the export, so that a checkpoint always has its model beside it.
+            torch.save(state, checkpoint.with_suffix(".part"))
+            checkpoint.with_suffix(".part").replace(checkpoint)
             network.train()
             losses.clear()
         report(step, news)
@@ -88,14 +95,14 @@ def _resume(checkpoint: Path, network: nn.Module, optimiser: Optimiser) -> int:
     return int(state["step"])
 
 
-def export(network: nn.Module, input_shape: tuple[int, ...], path: Path) -> None:
+def export(task: Task, path: Path) -> None:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # its successor needs more packages
         warnings.simplefilter("ignore", torch.jit.TracerWarning)  # the constants are constant
         torch.onnx.export(
-            network,
-            (torch.zeros(2, *input_shape),),
+            task.network,
+            (torch.zeros(2, *task.input_shape),),
             buffer,  # type: ignore[arg-type]
             input_names=["patches"],
             output_names=["result"],
@@ -104,6 +111,6 @@ def export(network: nn.Module, input_shape: tuple[int, ...], path: Path) -> None
             dynamo=False,
         )
     model = onnx.load_from_string(buffer.getvalue())
-    onnx.helper.set_model_props(model, {FORMAT_KEY: MODEL_FORMAT})
+    onnx.helper.set_model_props(model, {FORMAT_KEY: MODEL_FORMAT} | getattr(task, "metadata", {}))
     path.with_suffix(".part").write_bytes(model.SerializeToString())
     path.with_suffix(".part").replace(path)

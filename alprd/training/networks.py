@@ -102,3 +102,24 @@ class Reader(nn.Module):
         columns = columns + self.whole_plate(columns.mean(3, keepdim=True))
         upper, main = self.head(self.context(columns))[:, :, 0].transpose(1, 2).chunk(2, dim=2)
         return torch.cat([upper, main], dim=1).log_softmax(2)
+
+
+class Issuer(nn.Module):
+    """Gives logits (n, classes). It pools over the patch, so a name counts wherever it stands."""
+
+    def __init__(self, classes: int) -> None:
+        super().__init__()
+        self.body = nn.Sequential(
+            _Standardise(),
+            _convolution(1, 16, 2, 4),
+            _convolution(16, 40, 2),
+            _convolution(40, 64, 2),
+            _Residual(_convolution(64, 64)),
+            _convolution(64, 96, 2),
+            _Residual(_convolution(96, 96, 1, (1, 3), (0, 1))),
+            _convolution(96, 256, 1, (1, 3), (0, 1)),
+        )
+        self.head = nn.Linear(256, classes)
+
+    def forward(self, patches: Tensor) -> Tensor:
+        return self.head(self.body(patches).amax((2, 3)))

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from alprd.training.lettering import SmallPrint
-from alprd.vision.images import Grey
+from alprd.vision.images import Grey, decode
 
 _NOISE = np.random.default_rng(0).standard_normal((512, 512)).astype(np.float32)
 _SHADES = np.linspace(0, 1, 256)
@@ -87,7 +87,7 @@ def smear(rng: random.Random, image: Grey, length_px: float) -> Grey:
 
 def compress(rng: random.Random, image: Grey) -> Grey:
     _, data = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, rng.randint(25, 90)])
-    return cv2.imdecode(data, cv2.IMREAD_GRAYSCALE)
+    return decode(data.tobytes())
 
 
 def photograph(

@@ -25,11 +25,7 @@ class ReaderSamples:
         self._rng = random.Random(seed)
         self._scenes = corpus.scenes
         self._faces = FaceRenderer(self._rng, [scene.image for scene in corpus.scenes])
-        self._crops = [
-            crop
-            for crop in corpus.crops
-            for _ in range(1 if crop.is_bare else 4)
-        ]
+        self._crops = [crop for crop in corpus.crops for _ in range(1 if crop.is_bare else 4)]
 
     def draw(self) -> Sample:
         kind = self._rng.random()

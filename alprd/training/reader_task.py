@@ -1,15 +1,19 @@
 """How the reader is taught and validated."""
 
 import itertools
+from pathlib import Path
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
+from alprd.text import fold
 from alprd.training.corpus import Corpus
 from alprd.training.loop import as_batch
 from alprd.training.networks import Reader
 from alprd.training.reader_samples import ReaderSamples
 from alprd.vision.formats import ALPHABET
+from alprd.vision.network import FORMAT_KEY, MODEL_FORMAT
 from alprd.vision.rectify import READER_FRAMING, Pyramid
 
 _BATCH = 64
@@ -31,8 +35,8 @@ def rows_loss(steps: Tensor, labels: list[tuple[str, ...]]) -> Tensor:
     return nn.functional.ctc_loss(
         torch.cat([upper, between, main], dim=1).transpose(0, 1),
         torch.tensor([code for target in targets for code in target]),
-        (length + 1,) * count,
-        tuple(len(target) for target in targets),
+        torch.full((count,), length + 1),
+        torch.tensor([len(target) for target in targets]),
         reduction="none",
         zero_infinity=True,
     )
@@ -46,6 +50,20 @@ class ReaderTask:
         self.network: nn.Module = Reader()
         self._training = training
         self._validation = validation.crops
+
+    def start_from(self, path: Path) -> None:
+        """Loads what `save_weights` wrote."""
+        with np.load(path) as stored:
+            if str(stored[FORMAT_KEY]) != MODEL_FORMAT:
+                raise ValueError(f"{path}: model format {stored[FORMAT_KEY]}, not {MODEL_FORMAT}")
+            names = self.network.state_dict()
+            self.network.load_state_dict({name: torch.from_numpy(stored[name]) for name in names})
+
+    def save_weights(self, path: Path) -> None:
+        """Fine-tuning starts from these: ONNX has lost the normalisation layers."""
+        state = {name: value.numpy() for name, value in self.network.state_dict().items()}
+        halved = {name: v.astype(np.float16) if v.ndim == 4 else v for name, v in state.items()}
+        np.savez(path, **halved, **{FORMAT_KEY: MODEL_FORMAT})  # type: ignore[arg-type]
 
     def reseed(self, seed: int) -> None:
         self._samples = ReaderSamples(self._training, seed)
@@ -64,5 +82,5 @@ class ReaderTask:
             paths = self.network(as_batch(patches)).argmax(2).tolist()
             for crop, path in zip(crops, paths, strict=True):
                 text = "".join(ALPHABET[code - 1] for code, _ in itertools.groupby(path) if code)
-                right += text.replace("O", "0") == crop.text.replace("O", "0")
+                right += fold(text) == fold(crop.text)
         return f"{right} of {len(self._validation)} held-out crops read"

@@ -102,7 +102,7 @@ class Stages:
         size = np.array(scene.image.shape[::-1])
         zoom, focus = 2 ** rng.uniform(-0.5, 1), size * (rng.random(), rng.random())
         if len(scene.boxes) and rng.random() < 0.8:
-            box = rng.choices(scene.boxes, scene.boxes[:, 2])[0]
+            box = rng.choices(scene.boxes, scene.boxes[:, 2].tolist())[0]
             zoom = min(2.2, max(0.45, 44 * 5 ** rng.random() / box[2]))
             focus = box[:2] + box[2:] / 2
         scale = zoom * np.array([1, math.exp(rng.gauss(0, 0.1))])
@@ -163,12 +163,15 @@ class Stages:
             self._faces.small_print.write(image, (x, y, 2 * width, height), shade)
             return
         a, b, c = (f"{rng.randrange(60):02}" for _ in range(3))
-        clock, date = f"{a}:{b}:{c}", rng.choice("-/.").join([b, c, f"20{a}"][:: rng.choice([1, -1])])
+        clock, date = (
+            f"{a}:{b}:{c}",
+            rng.choice("-/.").join([b, c, f"20{a}"][:: rng.choice([1, -1])]),
+        )
         label = rng.choice(["CAM", "Camera", "Lane", "Gate", "Plate:", "ID", "No.", "CH", "Speed"])
         plate_like = serial(rng, ("eu", "vn"), 9).replace(" ", "")
         long = [f"{date} {clock}", f"{label} {plate_like} {a}", f"{plate_like} {clock}"]
         text = rng.choice([*long, *long, clock, date, f"{label} {a}", plate_like])
-        mask = np.zeros((44, 26 * len(text)), np.uint8)
+        mask: Grey = np.zeros((44, 26 * len(text)), np.uint8)
         cv2.putText(mask, text, (4, 32), rng.choice([0, 2, 3]), 1, 255, rng.choice([1, 2]), 16)
         mask = mask[:, : cv2.boundingRect(mask)[2] + 10]
         scale = height / 24

@@ -107,10 +107,12 @@ class VerifierTask:
         )
         weights = torch.tensor([sample.weight for sample in batch])
         # Scenes hold plates that nobody boxed: they must not weigh as much as real mistakes.
-        return (4 * torch.log1p(wrong / 4)).mean() + (1.5 * weights * torch.log1p(error * 20)).mean()
+        return (4 * torch.log1p(wrong / 4)).mean() + (
+            1.5 * weights * torch.log1p(error * 20)
+        ).mean()
 
     def _follow_up(self, batch: list[_Sample], result: np.ndarray) -> None:
-        """Adds the views that a next pass would take. Lamps and badges look most like plates there."""
+        """Adds the views of a next pass, in which lamps and badges look most like plates."""
         rng = self._stages.rng
         for sample, row in zip(batch, result, strict=True):
             wanted = row[0] > -3 if sample.plate < 0 else rng.random() < 0.25

@@ -35,7 +35,8 @@ class Network:
             )
         except Exception as error:  # its errors share no base class
             raise ValueError(f"{path}: not a usable ONNX model: {error}") from None
-        found = self._session.get_modelmeta().custom_metadata_map.get(FORMAT_KEY)
+        self.metadata: dict[str, str] = self._session.get_modelmeta().custom_metadata_map
+        found = self.metadata.get(FORMAT_KEY)
         if found != MODEL_FORMAT:
             raise ValueError(f"{path}: model format {found}; this alprd reads {MODEL_FORMAT}")
         self._shape = self._session.get_inputs()[0].shape[1:]

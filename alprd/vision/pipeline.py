@@ -2,16 +2,16 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from alprd.text import fold
 from alprd.vision import confidence
 from alprd.vision.boxes import bounding_box
 from alprd.vision.formats import known_regions, resolve
 from alprd.vision.images import Grey
+from alprd.vision.issuer import Issuers
 from alprd.vision.locate import locate
 from alprd.vision.network import Network, model_file
 from alprd.vision.plate import Candidate, Plate
@@ -38,21 +38,23 @@ class Trace:
     proposed: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))  # boxes
     verified: list[Detection] = field(default_factory=list)
     plates: list[Plate] = field(default_factory=list)  # best first
-    # Every text read, with its calibration terms, also those too unlikely to report.
-    readings: list[tuple[str, list[float]]] = field(default_factory=list)
+    # Every plate read, with its calibration terms, also those too unlikely to report.
+    readings: list[tuple[Plate, list[float]]] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
 
 
 class Pipeline:
     def __init__(self, regions: Iterable[str] = (), model: Path | None = None) -> None:
-        self._named = resolve(regions)
-        self._syntax = Syntax(self._named or tuple(known_regions().values()))
+        named = resolve(regions)
+        self._syntax = Syntax(named or tuple(known_regions().values()))
+        self._issuers = Issuers(named, model)
         self._ranker = Network("ranker", model)
         self._verifier = Network("verifier", model)
         self._reader = Network("reader", model)
         self._weights = confidence.load_weights(model_file(confidence.CALIBRATION_FILE, model))
 
-    def scene(self, luma: Grey) -> Trace:
+    def scene(self, luma: Grey, issuers: bool = True) -> Trace:
+        """Video leaves `issuers` out, and names each vehicle's once."""
         pyramid, trace = Pyramid(luma), Trace()
         started = time.perf_counter()
         # Clipping needs room around a plate, so one that fills the frame is proposed as that.
@@ -67,7 +69,8 @@ class Pipeline:
             texts = read_plate(pyramid, self._reader, self._syntax, detection.corners, careful)
             cut = confidence.is_cut(detection.corners, luma.shape)
             self._conclude(trace, texts, detection, confidence.CUT_CONFIDENCE if cut else 1)
-        likely = [plate for plate in trace.plates if plate.confidence >= _LEAST_CONFIDENCE]
+        likely = [plate for plate, _ in trace.readings if plate.confidence >= _LEAST_CONFIDENCE]
+        likely = [self.with_issuer(pyramid, plate) for plate in likely] if issuers else likely
         trace.plates = sorted(likely, key=lambda plate: -plate.confidence)
         trace.seconds = {
             "locate": located - started,
@@ -92,6 +95,7 @@ class Pipeline:
             views.append(corners)
         texts = self._syntax.rank(pool(read_views(pyramid, self._reader, views)))
         self._conclude(trace, texts, Detection(corners, _CROP_LOGIT), 1)
+        trace.plates = [self.with_issuer(pyramid, plate) for plate, _ in trace.readings]
         return trace
 
     def _conclude(
@@ -100,14 +104,12 @@ class Pipeline:
         if not texts:
             return
         terms = confidence.evidence(texts[0], detection.logit, detection.corners)
-        trace.readings.append((fold(texts[0].text), terms))
         chance = min(ceiling, confidence.calibrated(terms, self._weights))
         candidates = confidence.rescale(texts, chance)
         corners = tuple((round(x), round(y)) for x, y in detection.corners.tolist())
         best = candidates[0]
-        region = self._region(best.text)
-        trace.plates.append(Plate(best.text, best.confidence, corners, region, candidates))
+        trace.readings.append((Plate(best.text, best.confidence, corners, None, candidates), terms))
 
-    def _region(self, text: str) -> str | None:
-        fits = self._syntax.fits(text)
-        return next(iter(fits)) if len(fits) == 1 and self._named else None
+    def with_issuer(self, pyramid: Pyramid, plate: Plate) -> Plate:
+        corners = np.array(plate.corners, np.float32)
+        return replace(plate, region=self._issuers.name(pyramid, corners, plate.text))

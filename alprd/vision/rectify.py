@@ -32,6 +32,7 @@ class Framing:
 # The verifier sees the car around the plate, so that it can pull in a loose box.
 VERIFIER_FRAMING = Framing(64, 32, (0.55, 0.42))
 READER_FRAMING = Framing(112, 40, (0.93, 0.88))
+ISSUER_FRAMING = Framing(144, 64, (0.96, 0.94))
 
 
 def box_corners(x: float, y: float, width: float, height: float) -> np.ndarray:

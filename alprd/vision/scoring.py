@@ -51,9 +51,9 @@ class Score:
                 self._note(label, plate, right=True)
         # A plate that is boxed but has no text can be neither right nor an extra.
         blank = [label for label in labels if not label.text]
-        self.extras += sum(not any(_lies_on(p, label) for label in blank) for p in spare)
+        self.extras += sum(not any(lies_on(p, label) for label in blank) for p in spare)
         for label in missed:
-            plate = next((p for p in spare if _lies_on(p, label) or _resembles(p, label)), None)
+            plate = next((p for p in spare if lies_on(p, label) or _resembles(p, label)), None)
             if plate:
                 self._note(label, plate, right=False)
             cause = "misread" if plate else _lost_at(label, trace)
@@ -71,7 +71,7 @@ def _touches(boxes: np.ndarray, label: Label) -> bool:
     return bool(label.box and (iou(boxes.reshape(-1, 4), np.array([label.box])) > _OVERLAP).any())
 
 
-def _lies_on(plate: Plate, label: Label) -> bool:
+def lies_on(plate: Plate, label: Label) -> bool:
     return _touches(bounding_box(np.array(plate.corners)), label)
 
 

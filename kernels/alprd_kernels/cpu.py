@@ -149,7 +149,7 @@ def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -
     projection = np.empty(max(rows, columns), np.int64)
     tallest = height // 2 + 2
     for n in range(len(peaks)):
-        x, y = np.int64(peaks[n, 0]), np.int64(peaks[n, 1])
+        x, y = int(peaks[n, 0]), int(peaks[n, 1])
         for j in range(max(0, y - tallest), min(rows, y + tallest + 1)):
             total = 0
             for i in range(max(0, x - width // 2), min(columns, x + width // 2 + 1)):

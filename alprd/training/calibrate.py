@@ -1,0 +1,54 @@
+"""Fitting the confidence model to held-out plates."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from alprd.text import fold
+from alprd.training.corpus import Corpus
+from alprd.vision.confidence import CALIBRATION_FILE, CALIBRATION_FORMAT
+from alprd.vision.labels import Label
+from alprd.vision.pipeline import Pipeline
+from alprd.vision.scoring import lies_on
+
+# The fit is drawn towards these, which take the reader at its word and distrust weak signs.
+_PRIOR = np.array([0, 1, 0.5, 1, 0.7])
+_PRIOR_STRENGTH = 5.0
+
+
+def outcomes(pipeline: Pipeline, corpus: Corpus) -> Iterator[tuple[list[float], bool]]:
+    """Each reading's calibration terms, and whether it was right."""
+    for crop in corpus.crops:
+        for plate, terms in pipeline.crop(crop.image).readings:
+            yield terms, fold(plate.text) == fold(crop.text)
+    for scene in corpus.scenes:
+        labels = [Label(t, tuple(box), "") for t, box in zip(scene.texts, scene.boxes, strict=True)]
+        for plate, terms in pipeline.scene(scene.image, issuers=False).readings:
+            texts = [fold(label.text) for label in labels if lies_on(plate, label)]
+            # Elsewhere in a scene that has plates, a reading may be one that nobody boxed.
+            if any(texts) or not labels:
+                yield terms, fold(plate.text) in texts
+
+
+def fit(terms: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Logistic regression by Newton's method, with steps kept short so that it converges."""
+    weights = _PRIOR.astype(float)
+    for _ in range(100):
+        chances = 1 / (1 + np.exp(-terms @ weights))
+        gradient = terms.T @ (chances - right) + _PRIOR_STRENGTH * (weights - _PRIOR)
+        curvature = (terms.T * chances * (1 - chances)) @ terms
+        step = np.linalg.solve(curvature + _PRIOR_STRENGTH * np.eye(len(weights)), gradient)
+        weights -= step / max(1, 4 * np.abs(step).max())
+    return weights
+
+
+def calibrate(model: Path, validation: Corpus) -> str:
+    """Writes the model folder's calibration, and says what it rests on."""
+    samples = list(outcomes(Pipeline(model=model), validation))
+    terms = np.array([terms for terms, _ in samples]).reshape(-1, len(_PRIOR))
+    weights = fit(terms, np.array([right for _, right in samples], float))
+    stored = {"format": CALIBRATION_FORMAT, "weights": weights.round(4).tolist()}
+    (model / CALIBRATION_FILE).write_text(json.dumps(stored) + "\n")
+    return f"Calibrated the confidence on {len(samples)} held-out readings."

@@ -1,0 +1,110 @@
+"""How the issuer network is taught and validated."""
+
+import csv
+import random
+from pathlib import Path
+
+import cv2
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from alprd.training import optics
+from alprd.training.corpus import Corpus, Crop
+from alprd.training.issuer_faces import IssuerRenderer
+from alprd.training.legends import legend_data
+from alprd.training.loop import as_batch
+from alprd.training.networks import Issuer
+from alprd.vision.images import Grey
+from alprd.vision.issuer import CLASSES_KEY, NO_CLUE, band_view
+from alprd.vision.rectify import ISSUER_FRAMING, UNIT_SQUARE, Pyramid
+
+_BATCH = 64
+# The few hundred real plates teach what real lettering looks like, but are soon learnt by heart.
+_REAL_SHARE = 0.1
+_BAND_SHARE = 0.14
+_CANVAS = 216, 96
+# Sources whose plates all come from one country, and the band that they carry.
+_SOURCES = {"turkey": "tr", "poland": "pl", "indonesia": NO_CLUE, "sri-lanka": NO_CLUE}
+
+
+def real_issuers(crops: list[Crop]) -> list[tuple[Crop, str]]:
+    """The crops whose issuer is known, from their source or from the model-labelled list."""
+    with (Path(__file__).parent / "issuers.csv").open(newline="") as file:
+        listed = {row["file"]: row["issuer"] for row in csv.DictReader(file)}
+    pairs = ((c, listed.get(c.name) or _SOURCES.get(c.name.partition("/")[0])) for c in crops)
+    return [(crop, issuer) for crop, issuer in pairs if issuer]
+
+
+class IssuerTask:
+    name = "issuer"
+    input_shape = 1, ISSUER_FRAMING.height_px, ISSUER_FRAMING.width_px
+
+    def __init__(self, training: Corpus, validation: Corpus) -> None:
+        self._states, self._countries = (list(legend_data()[k]) for k in ("legends", "bands"))
+        self._classes = [NO_CLUE, *self._states, *self._countries]
+        self.metadata = {CLASSES_KEY: " ".join(self._classes)}
+        self.network: nn.Module = Issuer(len(self._classes))
+        self._scenery = [scene.image for scene in training.scenes]
+        self._real: dict[str, list[Crop]] = {}
+        for crop, issuer in real_issuers(training.crops):
+            if issuer in self._classes:
+                self._real.setdefault(issuer, []).append(crop)
+        self._validation = [pair for pair in real_issuers(validation.crops) if "-" in pair[1]]
+
+    def reseed(self, seed: int) -> None:
+        self._rng = random.Random(seed)
+        self._faces = IssuerRenderer(self._rng, self._scenery)
+
+    def _jitter(self) -> np.ndarray:
+        """Where a plate's corners (4, 2) land in a unit patch."""
+        rng = self._rng
+        scale = np.array(ISSUER_FRAMING.fill) * (rng.uniform(0.88, 1.1), rng.uniform(0.85, 1.12))
+        noise = [(rng.gauss(0, 0.01), rng.gauss(0, 0.018)) for _ in range(4)]
+        return (UNIT_SQUARE - 0.5) * scale + noise + (rng.gauss(0.5, 0.02), rng.gauss(0.5, 0.025))
+
+    def _rendered(self) -> tuple[Grey, str]:
+        rng = self._rng
+        band = rng.random() < _BAND_SHARE
+        issuer = rng.choice(self._countries if band else self._states)
+        issuer = issuer if rng.random() > 0.08 else None
+        face = (self._faces.with_band if band else self._faces.with_legends)(issuer)
+        held, corners = optics.mount(rng, face, self._faces.small_print)
+        canvas = np.full(_CANVAS[::-1], rng.randrange(200), np.uint8)
+        target = self._jitter()
+        if band:  # the plate goes on past the patch, and its left edge is less certain
+            target[:, 0] = target[:, 0] * 1.1 + rng.uniform(-0.02, 0.1)
+        optics.paste(canvas, held, corners, target * _CANVAS)
+        width = round(rng.uniform(55, 150) if band else rng.triangular(85, 200, 160))
+        seen = optics.photograph(rng, canvas, (width, width // 2), 0.4)
+        return cv2.resize(seen, ISSUER_FRAMING.size), issuer or NO_CLUE
+
+    def _photographed(self) -> tuple[Grey, str]:
+        rng = self._rng
+        issuers = list(self._real)
+        (issuer,) = rng.choices(issuers, [len(self._real[name]) ** 0.6 for name in issuers])
+        crop = rng.choice(self._real[issuer])
+        view = band_view(crop.corners) if issuer in self._countries else crop.corners
+        target = (self._jitter() * ISSUER_FRAMING.size).astype(np.float32)
+        back = cv2.getPerspectiveTransform(target, view)
+        view = cv2.perspectiveTransform(ISSUER_FRAMING.corners[None], back)[0]
+        patch, _ = Pyramid(crop.image).cut(view, ISSUER_FRAMING)
+        if issuer not in self._countries and rng.random() < 0.7:
+            # Another plate's serial, lest the serial be learnt in place of the design.
+            other = rng.choice(self._real[rng.choice(issuers)])
+            patch[23:44] = Pyramid(other.image).cut(other.corners, ISSUER_FRAMING)[0][23:44]
+        return optics.photograph(rng, patch, ISSUER_FRAMING.size, 0.3), issuer
+
+    def loss(self) -> Tensor:
+        real = round(_BATCH * _REAL_SHARE) if self._real else 0
+        samples = [self._photographed() if i < real else self._rendered() for i in range(_BATCH)]
+        logits = self.network(as_batch([patch for patch, _ in samples]))
+        targets = torch.tensor([self._classes.index(issuer) for _, issuer in samples])
+        return nn.functional.cross_entropy(logits, targets, label_smoothing=0.02)
+
+    def validate(self) -> str:
+        patches = [Pyramid(c.image).cut(c.corners, ISSUER_FRAMING)[0] for c, _ in self._validation]
+        guesses = self.network(as_batch(patches)).argmax(1).tolist() if patches else []
+        pairs = zip(guesses, self._validation, strict=True)
+        right = sum(self._classes[guess] == issuer for guess, (_, issuer) in pairs)
+        return f"{right} of {len(patches)} held-out states named"

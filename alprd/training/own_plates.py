@@ -1,0 +1,97 @@
+"""A user's labelled folder as training data."""
+
+import zlib
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from alprd.text import edit_distance, fold
+from alprd.training.corpus import Corpus, Crop, Scene
+from alprd.vision.boxes import bounding_box
+from alprd.vision.images import Grey, load_luma
+from alprd.vision.labels import Label, read_labels
+from alprd.vision.pipeline import Pipeline
+from alprd.vision.scoring import Score
+
+_LEAST_TEXTS = 10
+_CROP_HEIGHT_PX = 64
+_SCENERY_PX, _MOST_SCENERY = 640, 500
+
+
+class OwnPlates:
+    """Splits by text, so that no vehicle is both learnt and scored. Raises ValueError."""
+
+    def __init__(self, folder: Path, crop: bool) -> None:
+        self._folder, self._crop = folder, crop
+        self._labels = read_labels(folder)
+        texts = {label.text for labels in self._labels.values() for label in labels if label.text}
+        if len(texts) < _LEAST_TEXTS:
+            raise ValueError(f"{folder}: {len(texts)} different plates; {_LEAST_TEXTS} are needed")
+        if long := [text for text in sorted(texts) if not 2 <= len(text) <= 10]:
+            raise ValueError(f'{folder / "labels.csv"}: "{long[0]}" is not 2 to 10 characters')
+        self._held_out = set(sorted(texts, key=lambda text: zlib.crc32(text.encode()))[::5])
+        self.fingerprint = f"{zlib.crc32(repr((sorted(self._labels.items()), crop)).encode()):x}"
+        self.not_found = 0
+
+    def _load(self, name: str) -> Grey:
+        try:
+            return load_luma(self._folder / name)
+        except ValueError as error:
+            raise ValueError(f"{self._folder / name}: {error}") from None
+
+    def corpora(self, pipeline: Pipeline) -> tuple[Corpus, Corpus]:
+        """Training and validation. The pipeline finds the plates that have no box."""
+        training, validation = Corpus([], []), Corpus([], [])
+        for name, labels in self._labels.items():
+            image = self._load(name)
+            boxes = [self._box(pipeline, image, label) for label in labels]
+            for label, box in zip(labels, boxes, strict=True):
+                if label.text and box is not None:
+                    part = validation if label.text in self._held_out else training
+                    part.crops.append(Crop(name, _cut(image, box, name), label.text))
+            self.not_found += sum(box is None for box in boxes)
+            if len(training.scenes) < _MOST_SCENERY:
+                scale = min(1, _SCENERY_PX / max(image.shape))
+                small = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+                # A plate whose place is unknown could be anywhere, so none of this is background.
+                whole = np.array([0, 0, *image.shape[::-1]])
+                known = np.array([whole if box is None else box for box in boxes]).reshape(-1, 4)
+                training.scenes.append(Scene(name, small, known * scale, ("",) * len(known)))
+        if not training.crops:
+            raise ValueError(
+                "no labelled plate was found; give boxes, or --crop for cut-out plates"
+            )
+        return training, validation
+
+    def _box(self, pipeline: Pipeline, image: Grey, label: Label) -> np.ndarray | None:
+        if label.box:
+            return np.array(label.box)
+        if self._crop:
+            return np.array([0, 0, *image.shape[::-1]])
+        for plate, _ in pipeline.scene(image, issuers=False).readings:
+            if edit_distance(fold(plate.text), fold(label.text)) <= len(label.text) / 2:
+                return bounding_box(np.array(plate.corners))
+        return None
+
+    def score(self, pipeline: Pipeline) -> Score:
+        """On the held-out plates, through the whole pipeline."""
+        score = Score()
+        for name, labels in self._labels.items():
+            if held_out := [label for label in labels if label.text in self._held_out]:
+                trace = (pipeline.crop if self._crop else pipeline.scene)(self._load(name))
+                score.add(name, held_out, trace.plates, trace)
+        return score
+
+
+def _cut(image: Grey, box: np.ndarray, name: str) -> Grey:
+    """With the margins that `Crop` expects."""
+    x, y, width, height = box.tolist()
+    middle = x + width / 2 - 0.5, y + height / 2 - 0.5
+    if not (0 <= middle[0] < image.shape[1] and 0 <= middle[1] < image.shape[0]):
+        raise ValueError(f"{name}: the box of its label lies outside the picture")
+    if width < 16 or height < 8:
+        raise ValueError(f"{name}: its box is {width:g} x {height:g}; boxes are in pixels")
+    crop = cv2.getRectSubPix(image, (round(width * 1.12), round(height * 1.2)), middle)
+    scale = min(1, _CROP_HEIGHT_PX / len(crop))
+    return cv2.resize(crop, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)

@@ -1,0 +1,90 @@
+"""What `alprd train` does: build networks from nothing, or fine-tune the reader."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+
+import cv2
+import torch
+
+from alprd.training.calibrate import calibrate
+from alprd.training.corpus import load_corpus
+from alprd.training.issuer_task import IssuerTask
+from alprd.training.loop import Task, train
+from alprd.training.own_plates import OwnPlates
+from alprd.training.ranker_task import RankerTask
+from alprd.training.reader_task import ReaderTask
+from alprd.training.verifier_task import VerifierTask
+from alprd.vision.network import SHIPPED_MODELS
+from alprd.vision.pipeline import Pipeline
+
+# The network's name, the step, the steps in all, and any news.
+Report = Callable[[str, int, int, str], None]
+
+STEPS = {"ranker": 5000, "verifier": 11_000, "reader": 16_000, "issuer": 9000}
+_TUNING_STEPS = 600
+# Low enough that the reader keeps what it knows of other plates.
+_TUNING_RATE = 5e-4
+_WEIGHTS_FILE = "reader.npz"
+
+
+def _prepare(out: Path) -> None:
+    out.mkdir(parents=True, exist_ok=True)
+    cv2.setNumThreads(1)
+    torch.manual_seed(0)
+    torch.set_flush_denormal(True)
+
+
+def _run(task: Task, steps: int, out: Path, report: Report, *rate: float) -> None:
+    train(task, steps, out, lambda step, news: report(task.name, step, steps, news), *rate)
+
+
+def from_scratch(
+    folder: Path, out: Path, names: list[str], steps: int | None, report: Report
+) -> list[str]:
+    training, validation = load_corpus(folder)
+    if not all((training.crops, training.scenes, validation.crops, validation.scenes)):
+        raise ValueError(f"{folder}: too few crops or scenes to hold a tenth of each out")
+    _prepare(out)
+    for name in (name for name in STEPS if name in names):
+        models = out if (out / "ranker.onnx").is_file() else None
+        tasks: dict[str, Callable[..., Task]] = {
+            "ranker": RankerTask,
+            "verifier": functools.partial(VerifierTask, models=models),
+            "reader": ReaderTask,
+            "issuer": IssuerTask,
+        }
+        task = tasks[name](training, validation)
+        _run(task, steps or STEPS[name], out, report)
+        if isinstance(task, ReaderTask):
+            task.save_weights(out / _WEIGHTS_FILE)
+    return [calibrate(out, validation), f"Use it with --model {out}"]
+
+
+def fine_tune(
+    folder: Path, out: Path, regions: list[str], crop: bool, steps: int | None, report: Report
+) -> list[str]:
+    plates, shipped = OwnPlates(folder, crop), Pipeline(regions)
+    training, validation = plates.corpora(shipped)
+    # Resuming on other labels would score the model on plates that it has learnt.
+    stamp = out / "labels.crc"
+    if (out / "reader.pt").exists() and not (
+        stamp.exists() and stamp.read_text() == plates.fingerprint
+    ):
+        raise ValueError(f"{out} holds a model trained on other labels; choose another --out")
+    _prepare(out)
+    stamp.write_text(plates.fingerprint)
+    task = ReaderTask(training, validation)
+    task.start_from(SHIPPED_MODELS / _WEIGHTS_FILE)
+    _run(task, steps or _TUNING_STEPS, out, report, _TUNING_RATE)
+    before, after = plates.score(shipped), plates.score(Pipeline(regions, out))
+    lines = [f"Trained on {len(training.crops)} plates."]
+    if plates.not_found:
+        lines.append(f"Left out {plates.not_found} that have no box and could not be found.")
+    lines += [
+        f"{name} {score.read} of {score.plates} held-out plates read"
+        for name, score in (("Before:", before), ("After: ", after))
+    ]
+    if after.read > before.read:
+        return [*lines, f"Use it with --model {out}, or model: {out} in the configuration."]
+    return [*lines, f"The model in {out} is no better on these plates: keep the shipped one."]

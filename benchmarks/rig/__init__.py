@@ -1,0 +1,1 @@
+"""A real daemon and real cameras on loopback."""

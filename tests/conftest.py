@@ -1,0 +1,103 @@
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import alprd
+from alprd.training.lane_video import Visit, draw_lane, write_lane_video
+from benchmarks.rig.camera import PACKAGES, RtspCamera, rtsp_server_available
+from benchmarks.rig.daemon import ALPRD, Daemon
+
+
+@pytest.fixture(scope="session")
+def need():
+    def need(present, what):
+        if not present:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+    return need
+
+
+@pytest.fixture(scope="session")
+def shared_data(need):
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    need(folder.is_dir(), "the data in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def recognizer():
+    return alprd.Recognizer(["de"])
+
+
+@pytest.fixture(scope="session")
+def photo():
+    """A BGR picture of the plate KART4827."""
+    return draw_lane([Visit("KA RT 4827", 0)], 1.2)
+
+
+@pytest.fixture(scope="session")
+def two_cars(tmp_path_factory):
+    """A short video of KART4827 and HDXE395, side by side."""
+    path = tmp_path_factory.mktemp("video") / "two-cars.mp4"
+    write_lane_video(
+        path, [Visit("KA RT 4827", 0, 0.4, 0.27), Visit("HD XE 395", 0.4, 0.4, 0.73)], 3
+    )
+    return path
+
+
+@pytest.fixture(scope="session")
+def waiting_car(tmp_path_factory):
+    """One second of KART4827 standing, as a raw H.264 stream."""
+    path = tmp_path_factory.mktemp("video") / "waiting.h264"
+    write_lane_video(path, [Visit("KA RT 4827", -1, 9)], 1)
+    return path
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the real command."""
+
+    def run(*arguments, stdin=b""):
+        done = subprocess.run(
+            [*ALPRD, *map(str, arguments)],
+            input=stdin,
+            capture_output=True,
+            cwd=tmp_path,
+            timeout=600,
+        )
+        done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def make_daemon(tmp_path):
+    daemons = []
+
+    def make(*arguments, **settings):
+        daemons.append(Daemon(tmp_path / f"node{len(daemons)}", *arguments, **settings))
+        return daemons[-1]
+
+    yield make
+    for daemon in daemons:
+        daemon.kill()
+        print(daemon.log)
+        assert "Traceback" not in daemon.log
+
+
+@pytest.fixture
+def rtsp(need, tmp_path):
+    need(rtsp_server_available(), PACKAGES)
+    cameras = []
+
+    def start(frames, **options):
+        cameras.append(RtspCamera(tmp_path, frames, **options))
+        return cameras[-1].start()
+
+    yield start
+    for camera in cameras:
+        camera.stop()

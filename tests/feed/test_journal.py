@@ -1,0 +1,132 @@
+import contextlib
+import os
+import sqlite3
+import time
+
+import pytest
+
+from alprd.feed.erase import erase
+from alprd.feed.events import arrival_id, decode, new_event, no_read
+from alprd.feed.journal import Journal
+from alprd.feed.outbox import Outbox
+from alprd.feed.retention import Purge
+from alprd.feed.search import Query, search
+from alprd.feed.settings import Retention
+from alprd.feed.submission import Submission
+from tests.feed.producer import passage
+
+DAY_S = 86_400
+
+
+@pytest.fixture
+def journal(tmp_path):
+    with contextlib.closing(Journal(tmp_path)) as journal:
+        yield journal
+
+
+def kept(journal):
+    return [decode(body) for body in journal.page(0, -1)[2]]
+
+
+def purge(journal, after_s, elapsed_s=None, **rules):
+    purging = Purge(journal, Retention(**rules), time.time())
+    purging.advance(time.time() + after_s, after_s if elapsed_s is None else elapsed_s)
+    while purging.step():
+        pass
+
+
+def test_repeats_are_dropped_and_seq_has_no_gaps(journal):
+    a, b, c = passage(), passage(), passage()
+    assert [event.seq for event in journal.append([a, a, b], "n")] == [1, 2]
+    assert [event.seq for event in journal.append([b, c], "n")] == [3]
+
+
+def test_only_the_first_answer_names_a_trigger(journal):
+    trigger = new_event("trigger", time.time(), camera="gate")
+    journal.append([Submission(trigger)] * 2, "n")
+    assert journal.waiting_triggers() == [trigger]
+    answers = [Submission(no_read(trigger, reason)) for reason in ("lane_down", "no_plate")]
+    journal.append([*answers, passage(trigger=trigger.id), Submission(trigger)], "n")
+    assert [(e.type, e.trigger) for e in kept(journal)] == [
+        ("no_read", trigger.id),
+        ("passage", None),
+    ]
+    assert journal.waiting_triggers() == []
+
+
+def test_a_newer_format_is_refused_untouched(tmp_path):
+    with contextlib.closing(sqlite3.connect(tmp_path / "journal.db")) as database:
+        database.execute("PRAGMA user_version = 2")
+    before = (tmp_path / "journal.db").read_bytes()
+    with pytest.raises(ValueError, match="format 2"):
+        Journal(tmp_path)
+    assert (tmp_path / "journal.db").read_bytes() == before
+
+
+def test_pictures_expire_before_events_and_numbers_never_return(journal):
+    (event,) = journal.append([passage(picture=b"jpeg")], "n")
+    purge(journal, 6 * DAY_S)
+    assert journal.picture(f"{event.id}-plate") == b"jpeg"
+    purge(journal, 8 * DAY_S)
+    assert (journal.picture(f"{event.id}-plate"), len(kept(journal))) == (None, 1)
+    purge(journal, 31 * DAY_S)
+    assert journal.page(0, 9) == (2, 1, [])
+    assert journal.append([passage()], "n")[0].seq == 2
+
+
+def test_a_clock_that_jumps_ahead_purges_nothing_at_once(journal):
+    journal.append([passage(picture=b"jpeg")], "n")
+    purge(journal, 365 * DAY_S, elapsed_s=60)
+    assert len(kept(journal)) == 1
+
+
+def test_the_size_limit_takes_the_oldest_pictures_before_any_event(journal):
+    events = journal.append([passage(picture=os.urandom(50_000)) for _ in range(60)], "n")
+    purge(journal, 0, max_size_mb=1)
+    assert 0.5e6 < journal.size_bytes() <= 1e6
+    assert len(kept(journal)) == 60
+    assert not journal.picture(f"{events[0].id}-plate")
+    assert journal.picture(f"{events[-1].id}-plate")
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        (Query(), [2, 1, 3]),
+        (Query(plate="ab-0 123"), [1, 3]),
+        (Query(plate="*9?"), [2]),
+        (Query(plate="ABO123", camera="exit"), [3]),
+        (Query(since_s=200, until_s=300), [1]),
+        (Query(last=2), [1, 3]),
+        (Query(types=("arrival",)), []),
+    ],
+)
+def test_search(journal, query, expected):
+    rows = passage("ABO123", 200), passage("XY99", 100), passage("AB0123", 300, camera="exit")
+    journal.append(rows, "n")
+    assert [event.seq for event in search(journal, query)] == expected
+
+
+def test_erasing_leaves_no_trace_in_any_file_and_no_gap(journal, tmp_path):
+    def candidates(*texts):
+        return [{"text": text, "confidence": 0.4} for text in texts]
+
+    vehicle = passage("SECRET7", picture=b"SECRET7 picture", candidates=candidates("SECRET7"))
+    early = passage("5ECRET7", id=arrival_id(vehicle.event.id), passage=vehicle.event.id)
+    other = passage("OTHER1", picture=b"other", candidates=candidates("OTHER1", "SECRET7"))
+    journal.append([early, vehicle, other], "n")
+    outbox = Outbox(tmp_path / "outbox" / "gate.db")
+    outbox.put(passage("SECRET7", picture=b"SECRET7 waiting"))
+    outbox.put(passage("SECRET7"), draft=True)
+    erased = erase(tmp_path, "SECRET7")
+    assert (erased.events, erased.pictures, erased.unreachable) == (4, 2, [])
+    assert [(e.seq, e.type) for e in kept(journal)] == [
+        (1, "erased"),
+        (2, "erased"),
+        (3, "passage"),
+    ]
+    assert journal.picture(f"{other.event.id}-plate") == b"other"
+    assert [path for path in tmp_path.rglob("*.db*") if b"ECRET7" in path.read_bytes()] == []
+    assert outbox.drafts() == []
+    assert journal.append([vehicle], "n") == []  # a late resend does not bring it back
+    outbox.close()

@@ -1,0 +1,37 @@
+import contextlib
+
+from alprd.feed.outbox import Outbox
+from tests.feed.producer import passage
+
+
+def test_events_and_drafts_survive_a_restart_in_order(tmp_path):
+    a, b, c, d = (passage(picture=b"jpeg") for _ in range(4))
+    with contextlib.closing(Outbox(tmp_path / "a.db")) as outbox:
+        outbox.put(a, draft=True)
+        outbox.put(d, draft=True)
+        for submission in (b, c, a):
+            outbox.put(submission)
+        outbox.remove([b.event.id])
+    with contextlib.closing(Outbox(tmp_path / "a.db")) as outbox:
+        assert (outbox.waiting(9), outbox.drafts(), outbox.count()) == ([c, a], [d], 2)
+
+
+def test_events_wait_in_memory_while_the_disk_refuses(tmp_path):
+    (tmp_path / "folder").write_text("in the way")
+    outbox, event = Outbox(tmp_path / "folder" / "a.db"), passage()
+    outbox.put(event)
+    assert outbox.waiting(9) == [event]
+    assert "events wait in memory" in outbox.problem
+    (tmp_path / "folder").unlink()
+    outbox.save()
+    outbox.close()
+    assert outbox.problem is None
+    assert Outbox(tmp_path / "folder" / "a.db").waiting(9) == [event]
+
+
+def test_a_damaged_outbox_is_kept_aside(tmp_path):
+    (tmp_path / "a.db").write_bytes(b"junk" * 999)
+    outbox, event = Outbox(tmp_path / "a.db"), passage()
+    outbox.put(event)
+    assert outbox.waiting(9) == [event]
+    assert [path.read_bytes() for path in tmp_path.glob("a.db.damaged-*")] == [b"junk" * 999]

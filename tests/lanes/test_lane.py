@@ -1,0 +1,176 @@
+"""The lane with real recognition, on drawn frames and a made-up clock."""
+
+import time
+
+import cv2
+import numpy as np
+import pytest
+
+from alprd.feed.events import decode, encode, new_event
+from alprd.feed.submission import Submission
+from alprd.lanes.eye import Eye
+from alprd.lanes.frame import Down, Frame
+from alprd.lanes.lane import Lane
+from alprd.lanes.passages import wall_offset_s
+from alprd.lanes.settings import Camera
+from alprd.report import Report
+from alprd.training.lane_video import Visit, draw_lane
+
+WAITING = [Visit("KA RT 4827", -1, 999)]
+PAIR = [Visit("KA RT 4827", -1, 9, 0.27), Visit("HD XE 395", -1, 9, 0.73)]
+
+
+class Bench:
+    def __init__(self, start_s=None, drafts=(), **settings):
+        camera = Camera(source="x.mp4", regions="de", **settings)
+        self.sent, self.drafts, self.report = [], {}, Report()
+        self.start_s = start_s or time.monotonic() - 500
+        self.lane = Lane("gate", camera, Eye(camera, None), self, self.report)
+        self.lane.restore(list(drafts), self.start_s)
+
+    def submit(self, submission):
+        self.sent.append(submission)
+        self.drafts.pop(submission.event["id"], None)
+
+    def draft(self, submission):
+        stored = Submission(decode(encode(submission.event)), submission.pictures)
+        self.drafts[submission.event["id"]] = stored
+
+    def discard(self, id):
+        del self.drafts[id]
+
+    def play(self, visits, from_s, to_s):
+        for time_s in np.arange(from_s, to_s, 0.1).tolist():
+            self.lane.frame(Frame(self.start_s + time_s, draw_lane(visits, time_s)))
+
+    def trigger(self, id, at_s, now_s):
+        event = new_event("trigger", self.start_s + at_s + wall_offset_s(), id=id, camera="gate")
+        self.lane.trigger(event, self.start_s + now_s)
+
+    def told(self, *fields):
+        events = (s.event for s in self.sent if s.event["type"] != "camera")
+        return [(e["type"], e.get("text") or e["reason"], *map(e.get, fields)) for e in events]
+
+
+def test_a_vehicle_arrives_early_and_passes_with_its_pictures():
+    bench = Bench()
+    bench.play([Visit("KA RT 4827", 0)], 0, 1.5)
+    assert bench.told() == [("arrival", "KART4827")]
+    bench.play([Visit("KA RT 4827", 0)], 1.5, 6)
+    assert bench.told("direction")[1:] == [("passage", "KART4827", "down")]
+    arrival, passage = bench.sent[1:]
+    assert arrival.event["passage"] == passage.event["id"]
+    assert passage.event["first_seen"] <= passage.event["time"] <= passage.event["last_seen"]
+    overview = passage.pictures[passage.event["evidence"]["overview"]]
+    assert cv2.imdecode(np.frombuffer(overview, np.uint8), 1).shape == (540, 960, 3)
+    assert not bench.drafts
+
+
+def test_a_still_scene_is_read_only_now_and_then():
+    bench, picture = Bench(), draw_lane(WAITING, 0)
+    for i in range(100):
+        bench.lane.frame(Frame(bench.start_s + i / 25, picture))
+    assert bench.report.counts["frames_read", "gate"] < 15
+    assert bench.told() == [("arrival", "KART4827")]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"zone": [(0, 0), (0.5, 0), (0.5, 1), (0, 1)]},
+        {"masks": [[(0.5, 0), (1, 0), (1, 1), (0.5, 1)]]},
+    ],
+)
+def test_zones_and_masks_leave_the_next_lane_out(settings):
+    bench = Bench(**settings)
+    bench.play(PAIR, 0, 0.5)
+    assert bench.told() == [("arrival", "KART4827")]
+
+
+def test_a_car_that_waits_through_an_outage_is_one_passage():
+    bench = Bench()
+    bench.play(WAITING, 0, 0.5)
+    bench.lane.down(Down("timeout", "timed out"), bench.start_s + 1)
+    bench.lane.idle(bench.start_s + 20)
+    bench.play(WAITING, 20, 20.5)
+    assert bench.told() == [("arrival", "KART4827")]
+    bench.lane.down(Down("timeout", "timed out"), bench.start_s + 21)
+    bench.lane.idle(bench.start_s + 60)
+    assert bench.told() == [("arrival", "KART4827"), ("passage", "KART4827")]
+
+
+@pytest.mark.parametrize("afterwards", [WAITING, []])
+def test_a_restarted_lane_finishes_the_passage_that_it_had_begun(afterwards):
+    first = Bench()
+    first.play(WAITING, 0, 0.5)
+    second = Bench(first.start_s + 8, first.drafts.values())
+    second.play(afterwards, 0, 0.5)
+    second.lane.finish()
+    assert second.told("id") == [("passage", "KART4827", first.sent[1].event["passage"])]
+    assert len(second.sent[-1].pictures) == 2
+
+
+def test_a_triggered_lane_reads_nothing_until_a_trigger_and_then_looks_back():
+    bench, visits = Bench(trigger={"after_s": 0.2}), [Visit("KA RT 4827", 0, 0.2)]
+    bench.play(visits, 0, 2.6)
+    assert bench.told() == []
+    assert not bench.report.counts
+    bench.trigger("t1", 1.1, now_s=2.6)
+    bench.trigger("t1", 1.1, now_s=2.6)
+    bench.play(visits, 2.6, 2.8)
+    assert bench.told("trigger") == [("arrival", "KART4827", None), ("passage", "KART4827", "t1")]
+
+
+def test_back_to_back_vehicles_each_answer_their_own_trigger():
+    bench = Bench(trigger={"before_s": 1, "after_s": 1.5})
+    visits = [
+        Visit("KA RT 4827", 0, 0, 0.3),
+        Visit("HD XE 395", 1, 0, 0.7),
+        Visit("M PL 7264", 2, 0, 0.3),
+    ]
+    bench.play(visits, 0, 1)
+    for i in (1, 2, 3):
+        bench.trigger(f"t{i}", i, now_s=i)
+        bench.play(visits, i, i + 1)
+    bench.play(visits, 4, 5)
+    assert [told[1:] for told in bench.told("trigger") if told[0] != "arrival"] == [
+        ("KART4827", "t1"),
+        ("HDXE395", "t2"),
+        ("MPL7264", "t3"),
+    ]
+
+
+def test_a_bouncing_trigger_does_not_bill_a_vehicle_twice():
+    bench = Bench(trigger={})
+    bench.trigger("t1", 0, 0)
+    bench.trigger("t2", 0.3, 0.3)
+    bench.play(WAITING, 0, 1.6)
+    assert bench.told("trigger")[1:] == [
+        ("passage", "KART4827", "t1"),
+        ("no_read", "same_vehicle", "t2"),
+    ]
+
+
+def test_a_trigger_without_a_plate_is_answered_with_the_picture():
+    bench = Bench(trigger={})
+    bench.trigger("t1", 0, 0)
+    bench.play([], 0, 1.2)
+    assert bench.told("trigger") == [("no_read", "no_plate", "t1")]
+    assert list(bench.sent[-1].pictures) == [bench.sent[-1].event["evidence"]["overview"]]
+
+
+def test_a_trigger_is_answered_while_the_camera_is_down():
+    bench = Bench(trigger={})
+    bench.lane.down(Down("refused", "refused"), bench.start_s)
+    bench.trigger("t1", 0, 0)
+    bench.lane.idle(bench.start_s + 3)
+    assert bench.told("trigger") == [("no_read", "camera_down", "t1")]
+
+
+def test_on_a_free_running_lane_the_vehicles_own_passage_names_the_trigger():
+    bench = Bench()
+    bench.play(WAITING, 0, 0.5)
+    bench.trigger("t1", 0.5, 0.5)
+    bench.play(WAITING, 0.5, 2)
+    bench.lane.finish()
+    assert bench.told("trigger") == [("arrival", "KART4827", None), ("passage", "KART4827", "t1")]

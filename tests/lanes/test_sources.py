@@ -1,0 +1,214 @@
+"""Sources against a real RTSP server, real HTTP servers and real folders."""
+
+import contextlib
+import http.server
+import itertools
+import os
+import signal
+import threading
+import time
+
+import av
+import cv2
+import pytest
+
+from alprd.cli.demo import free_addresses
+from alprd.lanes.frame import Down, Frame, Quiet
+from alprd.lanes.settings import Camera
+from alprd.lanes.sources import signs
+from alprd.training.lane_video import Visit, write_lane_video
+from benchmarks.rig.camera import encoded_frames
+
+
+@pytest.fixture
+def connect(tmp_path):
+    with contextlib.ExitStack() as stack:
+
+        def connect(source, **settings):
+            camera = Camera(source=str(source), **settings)
+            return stack.enter_context(contextlib.closing(signs(camera, tmp_path / "seen.db")))
+
+        yield connect
+
+
+def first(series, kind=Frame | Down, where=lambda sign: True):
+    deadline_s = time.monotonic() + 60
+    for sign in series:
+        assert time.monotonic() < deadline_s
+        if isinstance(sign, kind) and where(sign):
+            return sign
+
+
+def read(recognizer, frame):
+    assert isinstance(frame, Frame), frame
+    return [plate.text for plate in recognizer.read(frame.luma())]
+
+
+@pytest.mark.parametrize("transport", ["tcp", "udp"])
+def test_h264_over_rtsp(rtsp, connect, waiting_car, recognizer, transport):
+    camera = rtsp(encoded_frames(waiting_car))
+    assert read(recognizer, first(connect(camera.url, transport=transport))) == ["KART4827"]
+
+
+def test_h265_over_rtsp(rtsp, connect, tmp_path, recognizer):
+    write_lane_video(tmp_path / "a.h265", [Visit("KA RT 4827", -1, 9)], 1, codec="libx265")
+    camera = rtsp(encoded_frames(tmp_path / "a.h265"), codec="h265")
+    assert read(recognizer, first(connect(camera.url))) == ["KART4827"]
+
+
+def test_a_password_may_hold_any_character(rtsp, connect, waiting_car):
+    camera = rtsp(encoded_frames(waiting_car), login=("admin", "p#@ss/w:1%"))
+    assert isinstance(first(connect(camera.url, username="admin", password="p#@ss/w:1%")), Frame)
+    refused = first(connect(camera.url, username="admin", password="hunter2"))
+    assert refused.reason == "unauthorized"
+    assert "hunter2" not in refused.detail
+
+
+def test_failures_name_their_cause(rtsp, connect, waiting_car, tmp_path):
+    camera = rtsp(encoded_frames(waiting_car), udp_only=True)
+    (tmp_path / "junk.mp4").write_bytes(b"junk" * 99)
+    causes = {
+        f"rtsp://{free_addresses(1)[0]}/x": "refused",
+        camera.url + "-other": "not_found",
+        camera.url: "transport",
+        tmp_path / "missing.mp4": "not_found",
+        tmp_path / "junk.mp4": "codec",
+        "/dev/video987": "not_found",
+    }
+    assert {source: first(connect(source)).reason for source in causes} == causes
+
+
+def test_a_silent_camera_times_out_and_is_read_again_when_it_wakes(rtsp, connect, waiting_car):
+    camera = rtsp(encoded_frames(waiting_car))
+    series = connect(camera.url, timeout_s=1)
+    first(series, Frame)
+    camera.process.send_signal(signal.SIGSTOP)
+    assert [first(series, Down).reason for _ in ("reading", "opening")] == ["timeout"] * 2
+    camera.process.send_signal(signal.SIGCONT)
+    assert first(series, Frame)
+
+
+def test_sound_alone_does_not_keep_a_camera_up(rtsp, connect, waiting_car):
+    series = connect(
+        rtsp(encoded_frames(waiting_car), sound=True, video_for_s=4).url, timeout_s=1.5
+    )
+    first(series, Frame)
+    assert first(series, Down).reason == "timeout"
+
+
+def test_a_dropped_camera_is_reconnected(rtsp, connect, waiting_car):
+    camera = rtsp(encoded_frames(waiting_car))
+    series = connect(camera.url)
+    first(series, Frame)
+    camera.stop()
+    assert first(series, Down).reason == "disconnected"
+    camera.start()
+    assert first(series, Frame)
+
+
+def test_frames_after_a_damaged_packet_are_passed_over_until_a_keyframe(connect, tmp_path):
+    write_lane_video(tmp_path / "a.h264", [Visit("KA RT 4827", 0)], 2)
+    frames = encoded_frames(tmp_path / "a.h264")
+    frames[5] = frames[5][: len(frames[5]) // 3]
+    (tmp_path / "a.h264").write_bytes(b"".join(frames))
+    series = itertools.takewhile(
+        lambda sign: not isinstance(sign, Down), connect(tmp_path / "a.h264")
+    )
+    assert [sign.picture.key_frame for sign in series if sign] == [
+        True,
+        *[False] * 4,
+        True,
+        *[False] * 14,
+    ]
+
+
+def test_the_size_may_change_in_mid_stream(rtsp, connect, waiting_car, photo, recognizer, tmp_path):
+    with av.open(str(tmp_path / "small.h264"), "w") as container:
+        video = container.add_stream(
+            "libx264", 15, {"bf": "0", "threads": "1"}, width=640, height=360
+        )
+        for picture in [av.VideoFrame.from_ndarray(photo, format="bgr24") for _ in range(15)] + [
+            None
+        ]:
+            container.mux(video.encode(picture))
+    series = connect(
+        rtsp(encoded_frames(waiting_car) + encoded_frames(tmp_path / "small.h264")).url
+    )
+    for width in (960, 640, 960):
+        frame = first(series, where=lambda sign, width=width: sign.picture.width == width)
+        assert read(recognizer, frame) == ["KART4827"]
+
+
+@pytest.fixture
+def web_camera(photo):
+    jpeg = cv2.imencode(".jpg", photo)[1].tobytes()
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            kinds = {"/snapshot": "image/jpeg", "/mjpeg": "multipart/x-mixed-replace; boundary=b"}
+            if self.path not in kinds:
+                return self.send_error(404)
+            self.send_response(200)
+            self.send_header("Content-Type", kinds[self.path])
+            self.end_headers()
+            head = b"--b\r\nContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n" % len(jpeg)
+            with contextlib.suppress(OSError):
+                self.wfile.write(jpeg if self.path == "/snapshot" else (head + jpeg + b"\r\n") * 99)
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.mark.parametrize("path", ["/snapshot", "/mjpeg"])
+def test_http_cameras_give_frame_after_frame(web_camera, connect, recognizer, path):
+    series = connect(web_camera + path)
+    assert [read(recognizer, first(series)) for _ in range(3)] == [["KART4827"]] * 3
+
+
+def test_an_http_404_is_named(web_camera, connect):
+    assert first(connect(web_camera + "/other")).reason == "not_found"
+
+
+def test_a_videos_own_rotation_is_applied(connect, photo, recognizer, tmp_path):
+    sideways = cv2.rotate(photo, cv2.ROTATE_90_COUNTERCLOCKWISE)
+    with av.open(str(tmp_path / "phone.mp4"), "w") as container:
+        video = container.add_stream("libx264", 15, width=540, height=960)
+        video.set_display_rotation(-90)
+        container.mux(video.encode(av.VideoFrame.from_ndarray(sideways, format="bgr24")))
+        container.mux(video.encode())
+    assert read(recognizer, first(connect(tmp_path / "phone.mp4"))) == ["KART4827"]
+
+
+def test_a_file_ends_unless_it_loops(connect, waiting_car):
+    assert first(connect(waiting_car), Down).reason == "ended"
+    series = connect(waiting_car, loop=True)
+    times = [first(series).time_s for _ in range(20)]
+    assert times == sorted(set(times))
+
+
+def test_a_folder_gives_each_whole_upload_once_also_across_restarts(connect, photo, tmp_path):
+    jpeg, folder = cv2.imencode(".jpg", photo)[1].tobytes(), tmp_path / "uploads"
+    (folder / "monday").mkdir(parents=True)
+
+    def uploads(series):
+        """The frames of the next few scans."""
+        frames = []
+        for _ in range(3):
+            while not isinstance(sign := next(series), Quiet):
+                sign.done()
+                frames.append(sign)
+        return len(frames)
+
+    series = connect(folder)
+    (folder / "monday" / "a.JPG").write_bytes(jpeg[:5000])
+    assert uploads(series) == 0
+    (folder / "monday" / "a.JPG").write_bytes(jpeg)
+    assert uploads(series) == 1
+    series.close()
+    (folder / "b.jpg").write_bytes(jpeg)
+    series = connect(folder)
+    assert uploads(series) == 1
+    os.utime(folder / "b.jpg", (1e9, 1e9))  # a camera that always uploads under one name
+    assert uploads(series) == 1

@@ -1,0 +1,21 @@
+import pytest
+
+from alprd.vision.formats import resolve
+from alprd.vision.issuer import Issuers
+
+
+@pytest.mark.parametrize(
+    ("named", "seen", "text", "expected"),
+    [
+        ([], {"other": 0.02, "us-tx": 0.98}, "VANITY", "us-tx"),
+        ([], {"other": 0.99, "us-tx": 0.01}, "ABC1234", None),
+        (["us"], {"other": 1.0}, "ABC123", None),
+        (["us"], {"other": 0.0, "us-ca": 0.45, "us-co": 0.55}, "7ABC123", "us-ca"),
+        (["us"], {"other": 0.0, "us-ny": 0.5, "us-va": 0.5}, "ABC1234", None),
+        (["de"], {"other": 1.0}, "MAB1234", "de"),
+        (["de"], {"other": 1.0}, "1234BCD", None),
+        (["de"], {"other": 0.01, "pl": 0.99}, "WA12345", "pl"),
+    ],
+)
+def test_legend_format_and_named_regions_are_weighed(named, seen, text, expected):
+    assert Issuers(resolve(named), None).decide(seen, text) == expected

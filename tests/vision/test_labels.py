@@ -1,0 +1,44 @@
+import pytest
+
+from alprd.vision.labels import Label, read_labels
+
+PLAIN = "file,x,y,w,h,text,region\na.jpg,1.5,2,30,10,MUAB12,de\nb.jpg,,,,,0123,\nc.jpg,,,,,,\n"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        PLAIN.encode(),
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.replace(",", "\t").encode("utf-16"),
+        PLAIN.replace("\n", "\r").encode(),
+        PLAIN.replace(",", ";").replace("1.5", "1,5").replace("\n", "\r\n").encode(),
+        ("My plates\n\n" + PLAIN.replace("text", "Text").replace(",", " , ") + ",,,\n").encode(),
+        PLAIN.replace("MUAB12,de", '"mü-ab 12",DE').encode(),
+    ],
+)
+def test_files_as_spreadsheets_save_them_read_alike(tmp_path, data):
+    (tmp_path / "labels.csv").write_bytes(data)
+    assert read_labels(tmp_path) == {
+        "a.jpg": [Label("MUAB12", (1.5, 2, 30, 10), "de")],
+        "b.jpg": [Label("0123", None, "")],
+        "c.jpg": [],
+    }
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"name,plate\n", ":1: expected a header"),
+        (b"file,text\n", "lists no files"),
+        (b"file,text\na.jpg,1.20E+04\n", ":2: .*turned into a number"),
+        (b"file,text\na.jpg,AB,12\n", ":2: 3 values"),
+        (b"file,text\na.jpg,M\xdc1\n", ":2: not UTF-8"),
+        (b"file,x,y,w,h,text\na.jpg,1,2,,4,AB\n", ":2: x, y, w and h"),
+        (b"file,x,y,w,h,text\na.jpg,1,2,0,4,AB\n", ":2: w and h"),
+    ],
+)
+def test_a_fault_names_its_line(tmp_path, data, words):
+    (tmp_path / "labels.csv").write_bytes(data)
+    with pytest.raises(ValueError, match=words):
+        read_labels(tmp_path)
