@@ -23,10 +23,11 @@ class Input(Protocol):
 class GpioInput:
     def __init__(self, settings: Gpio) -> None:
         import gpiod
-        from gpiod.line import Bias, Edge
+        from gpiod.line import Bias, Direction, Edge
 
         biases = {"pull_up": Bias.PULL_UP, "pull_down": Bias.PULL_DOWN, "none": Bias.AS_IS}
         line = gpiod.LineSettings(
+            direction=Direction.INPUT,
             edge_detection=Edge.RISING,  # to active, whichever level that is
             bias=biases[settings.bias],
             active_low=settings.active_low,

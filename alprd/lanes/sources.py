@@ -69,6 +69,8 @@ def _receive(camera: Camera) -> Iterator[Sign]:
                     start_s = arrived_s
                 time_s, count = max(time_s + 1e-4, start_s + position_s), count + 1
                 yield Frame(time_s, picture, rotation(picture, camera))
+                if stream.is_picture:  # reading on fails where the camera sent no length
+                    break
         if not count and stream.damaged:
             raise SourceError("codec", "none of its pictures could be decoded")
         if not (stream.is_picture and count):

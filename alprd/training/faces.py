@@ -54,7 +54,7 @@ class FaceRenderer:
         self._die = rng.choice(self._dies)
         self._ground = rng.randint(140, 250)
         self._ink = int(self._ground * rng.triangular(0, 0.62, 0.1))
-        if rng.random() < 0.13:
+        if rng.random() < 0.18:
             self._ground, self._ink = self._ink, self._ground
         self._relief = rng.choice([0, 0, 1])
         self._tracking = rng.uniform(0.07, 0.22)
@@ -69,7 +69,7 @@ class FaceRenderer:
 
     def _fill(self, box: Box, shade: float) -> None:
         x, y, width, height = (max(0, round(side)) for side in box)
-        self._face[y : y + height, x : x + width] = int(shade)
+        self._face[y : y + height, x : x + width] = min(255, max(0, int(shade)))
 
     def _serial(
         self,

@@ -19,6 +19,10 @@ def _convolution(
     )
 
 
+def _dense(inputs: int, outputs: int) -> nn.Sequential:
+    return nn.Sequential(nn.Linear(inputs, outputs, False), nn.BatchNorm1d(outputs), nn.ReLU())
+
+
 class _Residual(nn.Sequential):
     def forward(self, input: Tensor) -> Tensor:
         return input + self[0](input)
@@ -38,10 +42,11 @@ class Ranker(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.body = nn.Sequential(
-            _convolution(3 * RANKER_GRID[0] * RANKER_GRID[1], 96, 1, 1, 0),
-            _Residual(_convolution(96, 96, 1, 1, 0)),
+            _dense(3 * RANKER_GRID[0] * RANKER_GRID[1], 96),
+            _Residual(_dense(96, 96)),
+            _dense(96, 32),
         )
-        self.head = nn.Conv2d(96, 1, 1)
+        self.head = nn.Linear(32, 1)
 
     def forward(self, cells: Tensor) -> Tensor:
         roots = cells.flatten(2).sqrt()
@@ -49,7 +54,7 @@ class Ranker(nn.Module):
         # Each plane is taken relative to the vertical edges, so that dark plates rank as well.
         scaled = (roots - mean * torch.tensor([[0.0], [0.0], [1.0]])) / (mean[:, :1] + 6)
         features = (scaled - torch.tensor([[0.8], [0.8], [0.0]])).flatten(1)
-        return self.head(self.body(features[:, :, None, None])).flatten()
+        return self.head(self.body(features)).flatten()
 
 
 class Verifier(nn.Module):
@@ -64,14 +69,15 @@ class Verifier(nn.Module):
             _Residual(_convolution(32, 32)),
             _convolution(32, 56, 2),
             _Residual(_convolution(56, 56)),
-            _convolution(56, 128, 1, (4, 8), 0),
-            _Residual(_convolution(128, 128, 1, 1, 0)),
+            nn.Flatten(),
+            _dense(56 * 4 * 8, 128),
+            _Residual(_dense(128, 128)),
         )
-        self.head = nn.Conv2d(128, 9, 1)
+        self.head = nn.Linear(128, 9)
         nn.init.zeros_(self.head.weight)
 
     def forward(self, patches: Tensor) -> Tensor:
-        return self.head(self.body(patches)).flatten(1) * torch.tensor([1.0] + [0.1] * 8)
+        return self.head(self.body(patches)) * torch.tensor([1.0] + [0.1] * 8)
 
 
 class Reader(nn.Module):

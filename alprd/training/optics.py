@@ -29,6 +29,8 @@ def mount(rng: random.Random, face: Grey, small_print: SmallPrint) -> tuple[Grey
         cv2.rectangle(held, (0, 0), held.shape[::-1], shade, 2 * side + 4)
         held[-cover:] = held[: cover // 2] = shade
         small_print.write(held, (20, len(held) - cover + 1, columns - 40, cover - 2), print_shade)
+    if rng.random() < 0.06:  # a lamp or a reflection washes the lettering out
+        held = cv2.convertScaleAbs(held, alpha=0.5, beta=rng.uniform(110, 160))
     if rng.random() < 0.2:  # the boot lid's shadow
         edge = rng.uniform(0.15, 0.65) * len(held)
         slope = rng.uniform(-0.1, 0.1) if rng.random() < 0.8 else rng.uniform(-1, 1)

@@ -24,7 +24,7 @@ class Optimiser:
     def __init__(self, network: nn.Module) -> None:
         self._hidden, rest = [], []
         for name, weight in network.named_parameters():
-            if weight.ndim == 4 and weight.shape[1] > 1 and not name.startswith("head"):
+            if weight.ndim > 1 and weight.shape[1] > 1 and not name.startswith("head"):
                 self._hidden.append(weight)
             else:
                 rest.append(weight)

@@ -32,6 +32,11 @@ def serial(rng: random.Random, codes: tuple[str, ...], longest: int) -> str:
     if rng.random() < 0.2:  # runs of one character are what CTC gets wrong
         at = rng.randrange(length - 1)
         chars[at : at + 3] = chars[at] * len(chars[at : at + 3])
+    if rng.random() < 0.25:  # a bare bar at either end is easily taken for the plate's rim
+        chars[rng.choice([0, -1, -1])] = rng.choice("I1")
+    if rng.random() < 0.1:
+        at = rng.randrange(length - 1)
+        chars[at : at + 2] = rng.choice(["11", "11", "I1", "1I", "II", "LI", "MI"])
     for _ in range(rng.choice([0, 0, 1, 1, 2])):
         chars.insert(rng.randrange(1, len(chars)), " ")
     return " ".join("".join(chars).split())

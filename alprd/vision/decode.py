@@ -1,15 +1,14 @@
 """From the reader's per-step probabilities to whole texts."""
 
-import heapq
 from collections import defaultdict
 
 import numpy as np
 
 from alprd.vision.formats import ALPHABET
 
-_BEAM = 12
-# Rarer characters than this are not followed: no format could lift them to first place.
-_LEAST_PROBABILITY = 2e-3
+_BEAM = 10
+# Rarer characters and texts than this are not followed: no format could lift them to first place.
+_LEAST_PROBABILITY = 3e-3
 
 
 def beam_search(log_probabilities: np.ndarray) -> dict[str, float]:
@@ -34,6 +33,8 @@ def beam_search(log_probabilities: np.ndarray) -> dict[str, float]:
                     grown[text + char][1] += after_blank * probability
                 else:
                     grown[text + char][1] += (after_blank + after_char) * probability
-        beam = dict(heapq.nlargest(_BEAM, grown.items(), key=lambda item: sum(item[1])))
+        ranked = sorted([(ends[0] + ends[1], text) for text, ends in grown.items()], reverse=True)
+        floor = ranked[0][0] * _LEAST_PROBABILITY
+        beam = {text: grown[text] for probability, text in ranked[:_BEAM] if probability >= floor}
         previous = step
     return {text: sum(ends) for text, ends in beam.items() if sum(ends) > 0}

@@ -9,7 +9,7 @@ import numpy as np
 
 from alprd.vision.formats import Region, known_regions
 from alprd.vision.network import Network
-from alprd.vision.rectify import ISSUER_FRAMING, UNIT_SQUARE, Pyramid, box_corners, stretch
+from alprd.vision.rectify import ISSUER_FRAMING, UNIT_SQUARE, Pyramid, box_corners
 from alprd.vision.syntax import Syntax
 
 CLASSES_KEY = "alprd_classes"
@@ -44,7 +44,7 @@ class Issuers:
     def look(self, pyramid: Pyramid, corners: np.ndarray) -> dict[str, float]:
         """The network's probability for each issuer, and for NO_CLUE."""
         aspect = math.dist(corners[0], corners[1]) / max(1, math.dist(corners[0], corners[3]))
-        views = [corners, stretch(corners, 1.04, 1.12)] if aspect < _TALL_BELOW else []
+        views = [corners] if aspect < _TALL_BELOW else []
         views += [band_view(corners)] if aspect > _LONG_ABOVE else []
         logits = self._network([pyramid.cut(view, ISSUER_FRAMING)[0] for view in views])
         odds = np.exp(logits - logits.max(1, keepdims=True))

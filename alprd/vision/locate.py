@@ -15,8 +15,8 @@ _WINDOWS = (11, 3), (15, 5)
 _PEAK_REACH = 3
 # Edge strength per cell over the neighbouring bands. Lower finds darker plates, and more noise.
 _LEAST_CONTRAST = 40
-# Bounds the time that foliage and gravel can cost.
-_MOST_PEAKS = 400
+# Per window and level, for a megapixel or less. More only adds foliage and gravel.
+_MOST_PEAKS = 120
 RANKER_GRID = 14, 8
 
 
@@ -29,11 +29,12 @@ def clip_candidates(pyramid: Pyramid) -> tuple[np.ndarray, np.ndarray]:
         if luma.shape[0] < 3 * CELL_PX or luma.shape[1] < 8 * CELL_PX:
             break
         cells = kernels.sobel_cells(luma)
+        most = round(_MOST_PEAKS * max(1, luma.size / 1e6))
         for width, height in _WINDOWS:
             density = kernels.rank_filter(cells[0], width, height)
             least = _LEAST_CONTRAST * width * height
             peaks = kernels.band_peaks(density, height, _PEAK_REACH, least)
-            peaks = peaks[np.argsort(-peaks[:, 2], kind="stable")[:_MOST_PEAKS]]
+            peaks = peaks[np.argsort(-peaks[:, 2], kind="stable")[:most]]
             clipped = kernels.clip_plates(cells[0], peaks, width, height)
             boxes.append(clipped * (CELL_PX << level))
             samples.append(kernels.sample_cells(cells, clipped, *RANKER_GRID))

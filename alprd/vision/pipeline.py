@@ -21,7 +21,7 @@ from alprd.vision.syntax import Syntax
 from alprd.vision.verify import Detection, refine, verify
 
 # Candidates that the verifier sees. Each costs about 0.15 ms.
-_CANDIDATES = 20
+_CANDIDATES = 16
 # Second looks go to this many plates of a frame, which bounds the time of a busy one.
 _CAREFUL_READS = 3
 # A less likely text than this is more often no plate at all than a misread one.

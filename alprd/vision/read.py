@@ -11,7 +11,7 @@ from alprd.vision.rectify import READER_FRAMING, Pyramid, stretch
 from alprd.vision.syntax import Syntax
 
 # Below this, a plate is read twice more. Higher costs time on plates that were right anyway.
-_SURE = 0.97
+_SURE = 0.9
 # One wider and one tighter view, since the first may have clipped a character or taken in clutter.
 _SECOND_LOOKS = (1.1, 1.12), (0.97, 0.84)
 

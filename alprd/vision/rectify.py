@@ -1,5 +1,6 @@
 """Cutting a quadrilateral out of a frame as an upright patch."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -23,7 +24,7 @@ class Framing:
     def size(self) -> tuple[int, int]:
         return self.width_px, self.height_px
 
-    @property
+    @functools.cached_property
     def corners(self) -> np.ndarray:
         """Where the plate's corners (4, 2) lie in the patch."""
         return (((UNIT_SQUARE - 0.5) * self.fill + 0.5) * self.size).astype(np.float32)

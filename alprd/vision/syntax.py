@@ -50,8 +50,8 @@ class Syntax:
         return min(_MOST_ODDS, math.sqrt(1 + 3 * sum(self.fits(text).values())))
 
     def _spellings(self, text: str) -> Iterator[tuple[str, float]]:
-        yield text, self._odds(text)
-        if self.fits(text):
+        yield text, (fit := self._odds(text))
+        if fit > 1 or _TWINS.keys().isdisjoint(text):
             return
         spellings = [("", 1.0)]
         for char in text:

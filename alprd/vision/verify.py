@@ -18,6 +18,7 @@ _PASSES = (-2.5, 12), (-1.5, 10), (-0.5, 8)
 class Detection:
     corners: np.ndarray  # (4, 2) in frame pixels
     logit: float
+    settled: bool = False  # certain, and where the view had it: another pass would add nothing
 
 
 def predicted_corners(result: np.ndarray, to_frame: np.ndarray) -> np.ndarray | None:
@@ -27,26 +28,31 @@ def predicted_corners(result: np.ndarray, to_frame: np.ndarray) -> np.ndarray | 
     return corners if cv2.isContourConvex(corners) and cv2.contourArea(corners, True) > 64 else None
 
 
+def _is_settled(result: np.ndarray) -> bool:
+    return bool(result[0] > 4 and np.abs(result[1:]).max() < 0.025)
+
+
 def refine(
     pyramid: Pyramid, verifier: Network, views: list[np.ndarray], least: float
 ) -> list[Detection]:
-    """What each view (4, 2) shows, if its logit is above `least`. Best first."""
+    """What each view (4, 2) shows, if its logit is above `least`."""
     if not views:
         return []
     patches, to_frames = zip(*(pyramid.cut(view, VERIFIER_FRAMING) for view in views), strict=True)
-    found = [
-        Detection(corners, float(result[0]))
+    return [
+        Detection(corners, float(result[0]), _is_settled(result))
         for result, to_frame in zip(verifier(patches), to_frames, strict=True)
         if result[0] > least and (corners := predicted_corners(result, to_frame)) is not None
     ]
-    return sorted(found, key=lambda detection: -detection.logit)
 
 
 def verify(pyramid: Pyramid, verifier: Network, boxes: np.ndarray) -> list[Detection]:
     """The plates that candidate boxes (n, 4) lead to, best first, each once."""
     found = [Detection(box_corners(*box), 0) for box in boxes]
     for number, (least, most) in enumerate(_PASSES, 1):
-        found = refine(pyramid, verifier, [detection.corners for detection in found], least)
+        moving = [detection.corners for detection in found if not detection.settled]
+        found = [detection for detection in found if detection.settled]
+        found = sorted(found + refine(pyramid, verifier, moving, least), key=lambda d: -d.logit)
         if not found:
             break
         boxes = bounding_box(np.array([detection.corners for detection in found]))

@@ -18,7 +18,7 @@ from gi.repository import GLib, Gst, GstRtsp, GstRtspServer  # noqa: E402
 
 
 def feed(_factory, media):
-    source = media.get_element().get_by_name("frames")
+    source, sound = (media.get_element().get_by_name(name) for name in ("frames", "sound"))
     frames, rate = setup["frames"], setup["rate"]
     sent = int((time.monotonic() - setup["epoch_s"]) * rate)
     last = sent + setup["video_for_s"] * rate
@@ -29,6 +29,8 @@ def feed(_factory, media):
         nonlocal sent
         due = int((time.monotonic() - setup["epoch_s"]) * rate)
         for number in range(max(sent, due - 2), due):
+            if sound:
+                sound.emit("push-buffer", Gst.Buffer.new_wrapped(bytes(8000 // rate)))
             if number < last:
                 source.emit("push-buffer", Gst.Buffer.new_wrapped(frames[number % len(frames)]))
         sent = due
@@ -46,7 +48,10 @@ launch = (
     f"! {codec}parse ! rtp{codec}pay name=pay0 pt=96 config-interval=-1"
 )
 if setup["sound"]:
-    launch += " audiotestsrc is-live=true ! alawenc ! rtppcmapay name=pay1"
+    launch += (
+        " appsrc name=sound is-live=true do-timestamp=true format=time"
+        " caps=audio/x-alaw,rate=8000,channels=1 ! rtppcmapay name=pay1"
+    )
 factory = GstRtspServer.RTSPMediaFactory()
 factory.set_launch(f"( {launch} )")
 factory.connect("media-configure", feed)

@@ -36,7 +36,8 @@ def test_defaults_and_paths(parse, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("typed", ["0123", "12E3", "NO", "1_000", "null", "~"])
 def test_values_stay_as_typed(parse, typed, encoding):
-    text = f"cameras:\r\n  01: {{source: 'rtsp://h/s', regions: [no], username: u, password: {typed} }}"
+    keys = f"source: 'rtsp://h/s', regions: [no], username: u, password: {typed} "
+    text = f"cameras:\r\n  01: {{{keys}}}"
     camera = parse(text, encoding).cameras["01"]
     assert (camera.regions, camera.url) == (("no",), f"rtsp://u:{typed}@h/s")
 

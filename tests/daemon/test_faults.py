@@ -7,7 +7,6 @@ import random
 import resource
 import signal
 import time
-from pathlib import Path
 from socket import create_connection
 
 import pytest
@@ -93,16 +92,21 @@ def test_a_corrupt_journal_is_kept_reported_and_replaced(make_daemon, offset):
         next(alprd.subscribe(daemon.publish, 500, replay=daemon.replay))
 
 
-def test_a_clock_step_is_reported_and_splits_no_passage(make_daemon, waiting_car, need, tmp_path):
-    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
-    need(library, "Debian's libfaketime")
+# Stepping the real clock would hurt the machine, so each process reads its offset from a file.
+FAKE_CLOCK = """
+import pathlib, time
+real, offset = time.time, pathlib.Path(__file__).with_name("clock")
+time.time = lambda: real() + float(offset.read_text())
+"""
+
+
+def test_a_clock_step_is_reported_and_splits_no_passage(make_daemon, waiting_car, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(FAKE_CLOCK)
     clock = tmp_path / "clock"
-    clock.write_text("+0")
-    variables = {"LD_PRELOAD": str(library), "FAKETIME_TIMESTAMP_FILE": str(clock)}
-    variables |= {"FAKETIME_CACHE_DURATION": "1", "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
+    clock.write_text("0")
     daemon = make_daemon({"gate": {"source": waiting_car, "loop": True}})
-    daemon.start(env=os.environ | variables).wait_for_events("arrival")
-    for steps, offset in enumerate(("+400d", "-3600"), 1):
+    daemon.start(env=os.environ | {"PYTHONPATH": str(tmp_path)}).wait_for_events("arrival")
+    for steps, offset in enumerate(("34560000", "-3600"), 1):
         (tmp_path / "next").write_text(offset)
         (tmp_path / "next").replace(clock)
         wait_for(lambda steps=steps: daemon.metric("clock_steps_total") == steps)

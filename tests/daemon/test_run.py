@@ -44,7 +44,7 @@ def test_a_bare_subscriber_gets_each_vehicle_once(make_daemon, two_cars, cli):
     ]
 
     wait_for(lambda: daemon.metric("events_total", type="passage") == 2)
-    assert daemon.metric("frames_total") == 45
+    wait_for(lambda: daemon.metric("frames_total") == 45)
     assert daemon.metric("stage_seconds_count", stage="locate") > 10
     assert daemon.metric("arrival_latency_seconds_count") == 2
     assert daemon.get("/health")[0] == 200

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import gpiod
 import pytest
-from gpiod.line import Bias, Edge
+from gpiod.line import Bias, Direction, Edge
 
 from alprd.lanes.inputs import open_input
 from alprd.lanes.settings import Gpio, Serial
@@ -31,6 +31,7 @@ def test_gpio_asks_for_debounced_edges_and_makes_up_for_lost_ones(monkeypatch):
     assert open_input(Gpio(line=17, active_low=True, bias="pull_up")).read() == [5, 9, 9]
     assert asked == {
         17: gpiod.LineSettings(
+            direction=Direction.INPUT,
             edge_detection=Edge.RISING,
             bias=Bias.PULL_UP,
             active_low=True,

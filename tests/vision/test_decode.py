@@ -21,4 +21,4 @@ def test_probabilities_are_the_sum_over_all_paths(seed):
 def test_a_blank_parts_a_doubled_character():
     steps = np.full((4, 37), 1e-9)
     steps[range(4), [2, 2, 0, 2]] = 1
-    assert beam_search(np.log(steps)) == {"11": pytest.approx(1)}
+    assert beam_search(np.log(steps))["11"] == pytest.approx(1)

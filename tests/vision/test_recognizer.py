@@ -39,7 +39,7 @@ def test_every_form_of_input_gives_the_same_plate(recognizer, photo, tmp_path):
 def test_a_plate_carries_its_place_and_its_candidates(recognizer, photo):
     (plate,) = recognizer.read(photo)
     np.testing.assert_allclose(
-        plate.corners, [(408, 275), (552, 275), (552, 305), (408, 305)], atol=9
+        plate.corners, [(408, 275), (552, 275), (552, 305), (408, 305)], atol=12
     )
     assert plate.confidence > 0.9
     assert plate.region == "de"

@@ -37,7 +37,22 @@ def test_every_region_accepts_what_its_patterns_make():
 
 @pytest.mark.parametrize(
     "pair",
-    ["de:MAB1234", "de:HHAB12E", "gb:AB12CDE", "nl:XX123X", "fr:AB123CD", "es:1234BCD", "pl:WA12345", "br:ABC1D23", "ru:A123BC777", "tr:34ABC123", "vn:51G12345", "in:MH12AB1234", "us-ca:7ABC123", "ca-on:ABCD123"],
+    [
+        "de:MAB1234",
+        "de:HHAB12E",
+        "gb:AB12CDE",
+        "nl:XX123X",
+        "fr:AB123CD",
+        "es:1234BCD",
+        "pl:WA12345",
+        "br:ABC1D23",
+        "ru:A123BC777",
+        "tr:34ABC123",
+        "vn:51G12345",
+        "in:MH12AB1234",
+        "us-ca:7ABC123",
+        "ca-on:ABCD123",
+    ],
 )
 def test_everyday_serials_fit_their_region(pair):
     code, text = pair.split(":")
