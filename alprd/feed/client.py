@@ -56,7 +56,7 @@ class FeedReader:
         self._live.subscribe(b"")
         self._endpoint = endpoint
         self._behind = True
-        self._warned = False
+        self._joined = self._warned = False
         self._heard_s = time.monotonic()
 
     def poll(self, wait_s: float) -> list[Event]:
@@ -102,14 +102,16 @@ class FeedReader:
         header, *events = reply
         self._check(header)
         self._journal, self._warned, self._heard_s = header["journal"], False, time.monotonic()
+        self._joined = True
         self._position = events[-1]["seq"] if events else header["newest"]
         self._behind = self._position < header["newest"]
         return events
 
     def _check(self, header: Event) -> None:
         """Raises FeedGapError unless the journal can go on from this reader's position."""
-        if not self._position:
+        if not self._position and not self._joined:  # it takes whatever there is
             return
+        assert self._position is not None
         if self._journal not in (None, header["journal"]) or self._position > header["newest"]:
             raise FeedGapError(
                 f"seq {self._position} is from another journal than the one now served "
@@ -137,11 +139,13 @@ def subscribe(
     """Yields a daemon's events for ever, in order, with no gap and no repeat.
 
     `after` is the `seq` of the last event that you handled, 0 for all that are kept, or None for
-    those from the first contact on. `journal` is that event's `journal`. `replay` defaults to the
+    those from now on. `journal` is that event's `journal`. `replay` defaults to the
     endpoint's port + 1. The keys are files of `alprd keygen`. It waits while the daemon is away,
     and raises FeedGapError when the events that it would need are gone.
     """
     reader = FeedReader(endpoint, after, journal, replay, client_keys(server_key, secret_key))
+    if after is None:
+        reader.poll(0)  # so that "new" counts from this call, not from the first `next`
 
     def follow() -> Iterator[Event]:
         with contextlib.closing(reader):

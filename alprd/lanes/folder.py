@@ -5,7 +5,6 @@ import functools
 import hashlib
 import logging
 import os
-import queue
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -33,7 +32,7 @@ def watch(camera: Camera, memory: Path) -> Iterator[Frame | Quiet]:
     """New and overwritten pictures in the folder and below, oldest first."""
     try:
         with contextlib.closing(open_database(memory, _SCHEMA, FOLDER_FORMAT)) as database:
-            yield from _watch(camera, database)
+            yield from _watch(camera, memory, database)
     except sqlite3.Error as error:
         if is_corrupt(error):
             set_aside(memory)
@@ -42,9 +41,8 @@ def watch(camera: Camera, memory: Path) -> Iterator[Frame | Quiet]:
         raise explain(error) from None
 
 
-def _watch(camera: Camera, database: sqlite3.Connection) -> Iterator[Frame | Quiet]:
+def _watch(camera: Camera, memory: Path, database: sqlite3.Connection) -> Iterator[Frame | Quiet]:
     seen: dict[bytes, bytes] = dict(database.execute("SELECT name, stamp FROM seen"))
-    finished: queue.SimpleQueue[tuple[bytes, bytes]] = queue.SimpleQueue()
     # For each unread file: its stamp, and since when it has had it.
     pending: dict[Path, tuple[bytes, float]] = {}
     time_s = float("-inf")
@@ -75,25 +73,24 @@ def _watch(camera: Camera, database: sqlite3.Connection) -> Iterator[Frame | Qui
                 continue
             seen[name] = stamp
             time_s = max(time_s + 1e-3, time.monotonic() - max(0, time.time() - status.st_mtime))
-            done = functools.partial(finished.put, (name, stamp))
+            done = functools.partial(_note, memory, name, stamp)
             yield Frame(time_s, picture, camera.rotate, still=True, done=done)
-            _note(database, finished, [])
         # An empty folder may be a share that is not mounted, whose files will be back.
-        gone = [name for name in seen if name not in files] if files else []
-        _note(database, finished, gone)
-        seen = {name: stamp for name, stamp in seen.items() if name in files or not files}
+        if files and (gone := seen.keys() - files.keys()):
+            with transaction(database):
+                database.executemany("DELETE FROM seen WHERE name = ?", [(name,) for name in gone])
+            seen = {name: stamp for name, stamp in seen.items() if name not in gone}
         yield Quiet()
         time.sleep(rest_s)
 
 
-def _note(
-    database: sqlite3.Connection, finished: "queue.SimpleQueue[tuple[bytes, bytes]]", gone: list
-) -> None:
-    rows = [finished.get() for _ in range(finished.qsize())]
-    if rows or gone:
-        with transaction(database):
-            database.executemany("INSERT OR REPLACE INTO seen VALUES (?, ?)", rows)
-            database.executemany("DELETE FROM seen WHERE name = ?", [(name,) for name in gone])
+def _note(memory: Path, name: bytes, stamp: bytes) -> None:
+    """Called by the lane's thread, once the picture's vehicle is safely stored."""
+    try:
+        with contextlib.closing(open_database(memory, _SCHEMA, FOLDER_FORMAT)) as database:
+            database.execute("INSERT OR REPLACE INTO seen VALUES (?, ?)", (name, stamp))
+    except (sqlite3.Error, OSError) as error:
+        log.error("cannot write %s: %s; a restart will read a picture again", memory, error)
 
 
 def _scan(folder: Path) -> Iterator[tuple[Path, os.stat_result]]:

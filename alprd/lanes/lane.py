@@ -20,6 +20,8 @@ from alprd.report import Report
 _TRIGGER_DELAY_S = 2.0
 # The frames kept for that are thinned to this spacing, which bounds their memory.
 _KEPT_SPACING_S = 0.09
+# A free-running lane has read them already, and needs a few only for a no_read's picture.
+_FREE_SPACING_S = 0.25
 # Open passages wait this long for a camera that is down: the vehicle may still be there.
 _BLIND_S = 30.0
 
@@ -62,15 +64,16 @@ class Lane:
         self._answers.open(trigger, passages.wall_offset_s(), now_s)
         for i, (frame, tracks) in enumerate(list(self._kept)):
             if self._answers.wants(frame.time_s):
-                if tracks is None:
+                if tracks is None and self._camera.trigger:
                     self._kept[i] = frame, (tracks := self._read(frame))
-                self._answers.note(frame, tracks)
+                self._answers.note(frame, tracks or {})
 
     def frame(self, frame: Frame, newest: bool = True) -> None:
         """A frame that is not the `newest` is read only where a trigger wants it."""
         self.quiet(frame.time_s)
         wanted = self._answers.wants(frame.time_s)
-        spaced = not self._kept or frame.time_s - self._kept[-1][0].time_s >= _KEPT_SPACING_S
+        spacing_s = _KEPT_SPACING_S if self._camera.trigger else _FREE_SPACING_S
+        spaced = not self._kept or frame.time_s - self._kept[-1][0].time_s >= spacing_s
         tracks = None
         if (wanted and (newest or spaced)) or (newest and not self._camera.trigger):
             tracks = self._read(frame)

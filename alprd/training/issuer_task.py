@@ -2,6 +2,7 @@
 
 import csv
 import random
+from collections import deque
 from pathlib import Path
 
 import cv2
@@ -24,6 +25,8 @@ _BATCH = 64
 _REAL_SHARE = 0.1
 _BAND_SHARE = 0.14
 _CANVAS = 216, 96
+# Rendering costs half as much as learning, so each plate is used about twice.
+_FRESH, _RECENT = 26, 20_000
 # Sources whose plates all come from one country, and the band that they carry.
 _SOURCES = {"turkey": "tr", "poland": "pl", "indonesia": NO_CLUE, "sri-lanka": NO_CLUE}
 
@@ -55,6 +58,7 @@ class IssuerTask:
     def reseed(self, seed: int) -> None:
         self._rng = random.Random(seed)
         self._faces = IssuerRenderer(self._rng, self._scenery)
+        self._recent = deque((self._rendered() for _ in range(2000)), maxlen=_RECENT)
 
     def _jitter(self) -> np.ndarray:
         """Where a plate's corners (4, 2) land in a unit patch."""
@@ -97,7 +101,9 @@ class IssuerTask:
 
     def loss(self) -> Tensor:
         real = round(_BATCH * _REAL_SHARE) if self._real else 0
-        samples = [self._photographed() if i < real else self._rendered() for i in range(_BATCH)]
+        self._recent += [self._rendered() for _ in range(_FRESH)]
+        samples = [self._photographed() for _ in range(real)]
+        samples += self._rng.choices(self._recent, k=_BATCH - real)
         logits = self.network(as_batch([patch for patch, _ in samples]))
         targets = torch.tensor([self._classes.index(issuer) for _, issuer in samples])
         return nn.functional.cross_entropy(logits, targets, label_smoothing=0.02)
