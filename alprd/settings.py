@@ -15,7 +15,10 @@ class Section(BaseModel):
 def locate(path: Path, info: ValidationInfo) -> Path:
     """Relative paths start at the configuration file's folder."""
     folder = (info.context or {}).get("folder", Path())
-    return (folder / path.expanduser()).absolute()
+    try:
+        return (folder / path.expanduser()).absolute()
+    except RuntimeError:
+        raise ValueError(f"there is no home folder {path.parts[0]}") from None
 
 
 def _listed(value: object) -> object:

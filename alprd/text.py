@@ -7,7 +7,7 @@ _CYRILLIC_TWINS = str.maketrans("АВЕІКМНОРСТУХ", "ABEIKMHOPCTYX")  
 
 def normalise(typed: str) -> str:
     """Upper case, without separators or accents: `mü-ab 12` is `MUAB12`."""
-    plain = unicodedata.normalize("NFKD", typed.upper()).translate(_CYRILLIC_TWINS)
+    plain = unicodedata.normalize("NFKD", typed).upper().translate(_CYRILLIC_TWINS)
     return "".join(char for char in plain if char.isascii() and char.isalnum())
 
 

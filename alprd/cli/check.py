@@ -24,6 +24,6 @@ def check(path: Annotated[Path, typer.Argument(metavar="CONFIG.yaml")]) -> None:
         notes = [", ".join(camera.regions) or "any region"] + ["triggered"] * bool(camera.trigger)
         rows[f"camera {name}"] = f"{redact(camera.source)} ({'; '.join(notes)})"
         if not camera.is_url and not Path(camera.source).exists():
-            say(f"alprd: camera {name}: {camera.source} does not exist; the lane will wait for it")
+            say(f"alprd: camera {name}: its source does not exist; the lane will wait for it")
     for name, value in rows.items():
         print(f"  {name}: {value}")

@@ -48,10 +48,9 @@ def probe(
                     frames.append(Frame(position_s, picture, rotation(picture, camera)))
                 if position_s >= _WATCH_S:
                     break
-        if not frames:
-            raise SourceError("codec", "none of its pictures could be decoded")
     except SourceError as error:
-        fail(f"{redact(source)}: {error}", INPUT_FAILED)
+        when = f" after {count} frames" if count else ""
+        fail(f"{redact(source)}: {error}{when}", INPUT_FAILED)
     pipeline = Pipeline()
     plates = [(plate, frame) for frame in frames for plate in pipeline.scene(frame.luma()).plates]
     plates = sorted((p for p in plates if p[0].confidence >= 0.5), key=lambda p: -p[0].confidence)

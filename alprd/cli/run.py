@@ -24,6 +24,7 @@ def run(
     from alprd.daemon import config
     from alprd.daemon.logs import start_logging
     from alprd.daemon.supervisor import Supervisor
+    from alprd.lanes.settings import redact
 
     if "://" not in target and target.lower().endswith((".yaml", ".yml")):
         if region:
@@ -31,7 +32,7 @@ def run(
         load = functools.partial(config.load, Path(target).absolute())
     else:
         if "://" not in target and not Path(target).exists():
-            fail(f"{target}: no such file, folder or device")
+            fail(f"{redact(target)}: no such file, folder or device")
         fields = {"cameras": {"camera": {"source": target, "regions": options.region_list(region)}}}
         load = functools.partial(config.validate, fields, Path.cwd(), lambda _: "alprd")
     start_logging("supervisor")

@@ -71,7 +71,8 @@ def load(path: Path) -> Config:
         # PyYAML's own text quotes the line, which may hold a password.
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         hint = "; indent with spaces" if "'\\t'" in str(error.problem) else ""
-        raise ConfigError(f"{path}:{line}: not valid YAML: {error.problem}{hint}") from None
+        problem = re.sub(r"(?<=alias|andle) .*", "; put the value in quotes", str(error.problem))
+        raise ConfigError(f"{path}:{line}: not valid YAML: {problem}{hint}") from None
     except yaml.YAMLError:
         raise ConfigError(f"{path}: not UTF-8 text; save it as UTF-8") from None
     if not isinstance(root, yaml.MappingNode):

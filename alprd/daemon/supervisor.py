@@ -144,7 +144,7 @@ class Supervisor:
             }
             if changed := [name for name, differs in fixed.items() if differs]:
                 raise ConfigError(f"changing {changed[0]} needs a restart")
-        except ConfigError as error:
+        except Exception as error:  # whatever a file does to the loader, the gate stays up
             log.error("reload refused, the old configuration stays:\n%s", error)
             self._problems["reload"] = "the last reload was refused; see the log"
             return

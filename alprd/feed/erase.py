@@ -36,17 +36,23 @@ def erase(data_dir: Path, plate: str) -> Erased:
             # The scan runs outside the transaction, so that a running hub is not held up.
             query = "SELECT body FROM events WHERE instr(replace(body, 'O', '0'), ?)"
             found = [decode(body) for (body,) in database.execute(query, (f'"{fold(plate)}"',))]
+            for event in found:
+                if fold(event.get("text", "")) == fold(plate):
+                    # An early arrival may have read the same vehicle differently.
+                    passage = event.get("passage") or event["id"]
+                    ids |= {event["id"], passage, arrival_id(passage)}
+            # A no_read for a vehicle that was already reported holds a picture of it.
+            query = "SELECT id, body FROM events WHERE type = 'no_read'"
+            repeats = {
+                id for id, body in database.execute(query) if decode(body).get("passage") in ids
+            }
             with transaction(database):
                 for event in found:
-                    if fold(event.get("text", "")) == fold(plate):
-                        # An early arrival may have read the same vehicle differently.
-                        passage = event.get("passage") or event["id"]
-                        ids |= {event["id"], passage, arrival_id(passage)}
-                    elif "candidates" in event:
+                    if event["id"] not in ids and "candidates" in event:
                         others = [c for c in event["candidates"] if fold(c["text"]) != fold(plate)]
                         update = "UPDATE events SET body = ? WHERE id = ?"
                         database.execute(update, (encode(event | {"candidates": others}), event.id))
-                for id in ids:
+                for id in ids | repeats:
                     _blank(database, id, erased)
             if not flush_log(database):
                 erased.unreachable.append(Path(f"{path}-wal"))

@@ -58,11 +58,13 @@ def new_event(type: str, unix_s: float, /, **fields: Any) -> Event:
     return Event({"schema": SCHEMA, "type": type, "id": new_id(), "time": rfc3339(unix_s)} | fields)
 
 
-def no_read(trigger: Event, reason: str) -> Event:
+def no_read(trigger: Event, reason: str, passage: str | None = None) -> Event:
     """The answer to a trigger that found no plate."""
     evidence = {"plate": None, "overview": None}
     fields = {"camera": trigger["camera"], "trigger": trigger["id"], "reason": reason}
-    return new_event("no_read", unix_time(trigger["time"]), **fields, evidence=evidence)
+    return new_event(
+        "no_read", unix_time(trigger["time"]), **fields, passage=passage, evidence=evidence
+    )
 
 
 def topic(event: Event) -> bytes:

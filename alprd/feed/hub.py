@@ -11,6 +11,7 @@ import zmq
 from alprd.feed import wire
 from alprd.feed.events import Event, encode, new_event, no_read, topic, unix_time
 from alprd.feed.journal import JOURNAL_FILE, Journal
+from alprd.feed.outbox import OUTBOXES, drain
 from alprd.feed.requests import replay_request, trigger_request
 from alprd.feed.retention import Purge
 from alprd.feed.settings import Feed, Retention
@@ -184,6 +185,8 @@ class Hub:
     def _trigger(self, envelope: list[bytes], frames: list[bytes]) -> None:
         try:
             trigger = trigger_request(frames, self.cameras, time.time())
+            if self.journal.trigger_camera(trigger["id"]) not in (None, trigger["camera"]):
+                raise ValueError("this id was used for another camera; give each its own")
         except ValueError as error:
             return self._refuse("trigger", envelope, error)
         self._commit([Submission(trigger)])
@@ -211,11 +214,16 @@ class Hub:
         damaged = min(self._data_dir.glob("**/*.damaged-*"), default=None)
         advice = f"{damaged} is damaged and was replaced; recover what you need, then remove it"
         self._report.set_problem("damage", advice if damaged else None)
+        for path in self._data_dir.glob(f"{OUTBOXES}/*.db"):
+            if path.stem.rpartition(".")[2] not in self.cameras and self._is_silent(path.stem):
+                drain(path, self._commit)
         for trigger in journal.waiting_triggers():
-            heard_s = self._heard_s.get(trigger["camera"], self._started_s)
-            if time.monotonic() - heard_s > _LANE_SILENCE_S:
+            if self._is_silent(trigger["camera"]):
                 self._commit([Submission(no_read(trigger, "lane_down"))])
         self._purge.advance(time.time(), elapsed_s)
+
+    def _is_silent(self, producer: str) -> bool:
+        return time.monotonic() - self._heard_s.get(producer, self._started_s) > _LANE_SILENCE_S
 
     def close(self) -> None:
         self._sockets.close()

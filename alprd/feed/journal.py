@@ -55,6 +55,11 @@ class Journal:
             INSERT INTO sqlite_sequence VALUES ('events', {start})"""
         self.database = open_database(self.path, setup, JOURNAL_FORMAT)
         self.id: str = self.value("SELECT value FROM meta WHERE key = 'journal'")
+        # The journal's own clock, by which events expire. See `Purge`.
+        self.age_s: float = max(
+            self.value("SELECT value FROM meta WHERE key = 'age_s'") or 0,
+            self.value("SELECT stored_s FROM events ORDER BY seq DESC LIMIT 1") or 0,
+        )
 
     @classmethod
     def existing(cls, data_dir: Path) -> "Journal":
@@ -81,27 +86,24 @@ class Journal:
         stored = []
         with transaction(self.database):
             seq = self.newest()
-            # Never earlier than the event before, so a clock that was behind shortens no life.
-            latest_s = self.value("SELECT stored_s FROM events ORDER BY seq DESC LIMIT 1")
-            stored_s = max(time.time(), latest_s or 0)
             for submission in submissions:
                 event = Event(submission.event)
                 if event["type"] == "trigger":
-                    stored += [event] if self._add_trigger(event, stored_s) else []
+                    stored += [event] if self._add_trigger(event) else []
                 elif not self._is_repeat(event) and self._answer(event):
                     seq += 1
                     event.update(node=node, journal=self.id, seq=seq)
-                    self._add_event(event, submission.pictures, stored_s)
+                    self._add_event(event, submission.pictures)
                     stored.append(event)
         return stored
 
     def _is_repeat(self, event: Event) -> bool:
         return bool(self.value("SELECT 1 FROM events WHERE id = ?", event["id"]))
 
-    def _add_trigger(self, trigger: Event, stored_s: float) -> bool:
+    def _add_trigger(self, trigger: Event) -> bool:
         insert = "INSERT OR IGNORE INTO triggers (id, stored_s, body) VALUES (?, ?, ?)"
         return (
-            self.database.execute(insert, (trigger["id"], stored_s, encode(trigger))).rowcount > 0
+            self.database.execute(insert, (trigger["id"], self.age_s, encode(trigger))).rowcount > 0
         )
 
     def _answer(self, event: Event) -> bool:
@@ -114,12 +116,12 @@ class Journal:
         self.database.execute("UPDATE triggers SET answered = 1 WHERE id = ?", (event["trigger"],))
         return True
 
-    def _add_event(self, event: Event, pictures: dict[str, bytes], stored_s: float) -> None:
+    def _add_event(self, event: Event, pictures: dict[str, bytes]) -> None:
         plate = fold(event["text"]) if event.get("text") else None
         row = event["seq"], event["id"], event["type"], event["camera"], plate
         self.database.execute(
             "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            (*row, unix_time(event["time"]), stored_s, encode(event)),
+            (*row, unix_time(event["time"]), self.age_s, encode(event)),
         )
         self.database.executemany(
             "INSERT OR IGNORE INTO pictures VALUES (?, ?, ?)",
@@ -141,6 +143,10 @@ class Journal:
     def waiting_triggers(self) -> list[Event]:
         query = "SELECT body FROM triggers WHERE answered = 0 ORDER BY stored_s, rowid"
         return [decode(body) for (body,) in self.database.execute(query)]
+
+    def trigger_camera(self, id: str) -> str | None:
+        body = self.value("SELECT body FROM triggers WHERE id = ?", id)
+        return body and decode(body)["camera"]
 
     def picture(self, id: str) -> bytes | None:
         return self.value("SELECT jpeg FROM pictures WHERE id = ?", id)

@@ -91,5 +91,5 @@ class HubLink:
         deadline_s = time.monotonic() + patience_s
         while self.outbox.count() and time.monotonic() < deadline_s:
             self.exchange(0.05)
-        self.outbox.close()
+        self.outbox.abandon()
         self._socket.close()

@@ -12,6 +12,8 @@ from alprd.text import fold
 
 OUTBOXES = "outbox"
 OUTBOX_FORMAT = 1
+# In a draft: what its lane needs to take the vehicle up again. It is never published.
+DRAFT_FIELD = "draft"
 # The tables share the journal's names, so that erasing a plate treats both alike.
 _SCHEMA = """
 CREATE TABLE events (
@@ -79,6 +81,13 @@ class Outbox:
             self._unsaved.clear()
             self.problem = None
 
+    def abandon(self) -> None:
+        """Closes for good, and names whatever could not be saved."""
+        self.save()
+        if lost := [id for id, change in self._unsaved.items() if change]:
+            log.error("lost %d events that the disk refused: %s", len(lost), " ".join(lost))
+        self.close()
+
     def _write(self, database: sqlite3.Connection) -> list:
         with transaction(database):
             for id, change in self._unsaved.items():
@@ -124,3 +133,18 @@ class Outbox:
         if self._database:
             self._database.close()
         self._database = None
+
+
+def drain(path: Path, commit: Callable[[list[Submission]], None]) -> None:
+    """Commits all that the outbox of a removed camera holds, drafts too, and deletes it."""
+    outbox = Outbox(path)
+    try:
+        while batch := outbox.waiting(100) or outbox.drafts():
+            for submission in batch:
+                submission.event.pop(DRAFT_FIELD, None)
+            commit(batch)
+            outbox.remove([submission.event["id"] for submission in batch])
+    finally:
+        outbox.close()
+    if not outbox.problem:
+        path.unlink(missing_ok=True)

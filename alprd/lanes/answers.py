@@ -31,6 +31,7 @@ class Answer:
     window: Window
     track: Track | None = None
     reason: str = ""
+    earlier: str | None = None  # the passage that already stands for the vehicle
 
 
 class Answers:
@@ -98,7 +99,10 @@ class Answers:
             return Answer(window, track)
         if window.nearest is None:
             return Answer(window, reason="no_frames" if camera_up else "camera_down")
-        return Answer(window, reason="same_vehicle" if scores and not free else "no_plate")
+        if scores and not free:
+            earlier = max(scores, key=scores.__getitem__)
+            return Answer(window, reason="same_vehicle", earlier=earlier.id)
+        return Answer(window, reason="no_plate")
 
     @staticmethod
     def _favourite(window: Window) -> Track | None:

@@ -6,6 +6,7 @@ from collections import deque
 from typing import Protocol
 
 from alprd.feed.events import Event, new_event, no_read
+from alprd.feed.outbox import DRAFT_FIELD
 from alprd.feed.submission import Submission
 from alprd.lanes import passages
 from alprd.lanes.answers import Answer, Answers
@@ -22,6 +23,7 @@ _TRIGGER_DELAY_S = 2.0
 _KEPT_SPACING_S = 0.09
 # A free-running lane has read them already, and needs a few only for a no_read's picture.
 _FREE_SPACING_S = 0.25
+_GLANCE_S = 0.45
 # Open passages wait this long for a camera that is down: the vehicle may still be there.
 _BLIND_S = 30.0
 
@@ -47,7 +49,7 @@ class Lane:
         # For each drafted track: what the draft said, and its pictures.
         self._drafts: dict[Track, tuple[object, dict[str, bytes]]] = {}
         self._state = ""
-        self._frames_s = -math.inf
+        self._frames_s = self._read_s = -math.inf
         self._blind_since_s: float | None = None
 
     def restore(self, drafts: list[Submission], now_s: float) -> None:
@@ -75,7 +77,7 @@ class Lane:
         spacing_s = _KEPT_SPACING_S if self._camera.trigger else _FREE_SPACING_S
         spaced = not self._kept or frame.time_s - self._kept[-1][0].time_s >= spacing_s
         tracks = None
-        if (wanted and (newest or spaced)) or (newest and not self._camera.trigger):
+        if (wanted and (newest or spaced)) or (newest and self._is_watching(frame.time_s)):
             tracks = self._read(frame)
             self._answers.note(frame, tracks)
         if spaced:
@@ -89,7 +91,7 @@ class Lane:
         """The camera works, and has shown all that it saw before `time_s`."""
         self._announce("up", None)
         if self._blind_since_s is not None:
-            self._tracker.resume(time_s)
+            self._tracker.resume(time_s, time_s - self._frames_s)
             self._blind_since_s = None
         self._frames_s = time_s
         self._advance(time_s, -math.inf)
@@ -110,7 +112,13 @@ class Lane:
         """Answers every trigger and ends every passage."""
         self._advance(math.inf, math.inf)
 
+    def _is_watching(self, time_s: float) -> bool:
+        """A triggered lane glances at a vehicle that it has reported, lest it be billed again."""
+        lingering = any(track.published for track in self._tracker.tracks)
+        return not self._camera.trigger or (lingering and time_s - self._read_s >= _GLANCE_S)
+
     def _read(self, frame: Frame) -> dict[Track, float]:
+        self._read_s = frame.time_s
         windows = self._answers.windows
         look = self._eye.look(frame, bool(windows) or self._tracker.is_unsettled(frame.time_s))
         if look is None:  # nothing moved, so what was last read is still there
@@ -123,8 +131,10 @@ class Lane:
             self._publish_arrivals(self._tracker.arrivals())
         elif sum(t.arrived and not t.published for t in self._tracker.tracks) < len(windows):
             # A triggered lane announces one vehicle a trigger: the nearest.
-            self._publish_arrivals(self._tracker.arrivals(sorted(seen, key=seen.__getitem__)[-1:]))
-        self._save_drafts()
+            new = [track for track in seen if not track.arrived and not track.published]
+            self._publish_arrivals(self._tracker.arrivals(sorted(new, key=seen.__getitem__)[-1:]))
+        for track in filter(self._is_passage, self._tracker.tracks):
+            self._draft(track)
         return seen
 
     def _publish_arrivals(self, tracks: list[Track]) -> None:
@@ -133,14 +143,6 @@ class Lane:
             self._draft(track)  # first, so that no crash leaves an arrival without its passage
             event = passages.arrival(track, self._name, passages.wall_offset_s())
             self._sink.submit(Submission(event))
-
-    def _save_drafts(self) -> None:
-        for track in [track for track in self._drafts if track.whole() is not track]:
-            del self._drafts[track]
-            self._sink.discard(track.id)
-        for track in self._tracker.tracks:
-            if self._is_passage(track):
-                self._draft(track)
 
     def _is_passage(self, track: Track) -> bool:
         claimed = track.trigger or track.arrived or not self._camera.trigger
@@ -151,7 +153,7 @@ class Lane:
         if not track.published and self._drafts.get(track, (None,))[0] != gist:
             pictures = self._drafts[track][1] if track in self._drafts else None
             draft = self._passage(track, pictures)
-            draft.event["arrived"] = track.arrived
+            draft.event[DRAFT_FIELD] = {"arrived": track.arrived, "still": track.still}
             self._drafts[track] = gist, draft.pictures
             self._sink.draft(draft)
 
@@ -171,15 +173,19 @@ class Lane:
         awaited = {track.whole() for window in self._answers.windows for track in window.seen}
         for track in self._tracker.end(scene_s, spare=awaited):
             self._end(track)
+        for fragment in [track for track in self._drafts if track.whole() is not track]:
+            del self._drafts[fragment]
+            self._sink.discard(fragment.id)
 
     def _answer(self, answer: Answer) -> None:
         trigger, frame = answer.window.trigger, answer.window.nearest
         if answer.track is None:
-            event = no_read(trigger, answer.reason)
+            event = no_read(trigger, answer.reason, answer.earlier)
             pictures = {f"{event['id']}-overview": passages.overview(frame)} if frame else {}
             event["evidence"]["overview"] = next(iter(pictures), None)
             self._sink.submit(Submission(event, pictures))
         elif self._camera.trigger:
+            self._publish_arrivals(self._tracker.arrivals([answer.track]))
             self._end(answer.track)  # it sees no more of the vehicle than the window
         else:
             self._draft(answer.track)

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from alprd.feed.events import Event, arrival_id, new_event, rfc3339, unix_time
+from alprd.feed.outbox import DRAFT_FIELD
 from alprd.lanes.frame import Frame
 from alprd.lanes.track import Sighting, Track
 from alprd.vision.boxes import bounding_box
@@ -52,7 +53,8 @@ def restore(draft: Event, offset_s: float) -> Track:
     seen_s = min(time.monotonic(), unix_time(draft["last_seen"]) - offset_s)
     track = Track(Sighting(seen_s, plate), draft["id"])
     track.first_s = seen_s - (unix_time(draft["last_seen"]) - unix_time(draft["first_seen"]))
-    track.frames, track.trigger, track.arrived = draft["frames"], draft["trigger"], draft["arrived"]
+    track.frames, track.trigger = draft["frames"], draft["trigger"]
+    track.arrived, track.still = draft[DRAFT_FIELD]["arrived"], draft[DRAFT_FIELD]["still"]
     return track
 
 

@@ -13,16 +13,15 @@ from alprd.vision.formats import is_format_file, resolve
 
 _SCHEMES = "rtsp", "rtsps", "http", "https"
 _URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*)://(?:(.*)@)?(.*)", re.DOTALL)
-_SECRET_PARAMETER = re.compile(r"(?i)((?:pass\w*|pwd|token|key|auth\w*|secret)=)[^&;\s]*")
 
 Direction = Literal["up", "down", "left", "right"]
 
 
 def redact(source: str) -> str:
-    """A source as it may be shown: without user, password or secret parameters."""
+    """A source as it may be shown. Makers name their password parameters anything, so all go."""
     if url := _URL.fullmatch(source):
-        source = f"{url[1]}://{'***@' if url[2] else ''}{url[3]}"
-    return _SECRET_PARAMETER.sub(r"\1***", source)
+        return f"{url[1]}://{'***@' if url[2] else ''}{re.sub('=[^&;]*', '=***', url[3])}"
+    return re.sub(r"[^/]*:.*@", "***@", source)  # a URL whose scheme was forgotten
 
 
 def _source(source: str, info: ValidationInfo) -> str:
@@ -132,6 +131,8 @@ class Camera(Section):
 
     @model_validator(mode="after")
     def _find_password(self) -> Self:
+        if "password" in self.model_fields_set and self.password is None:
+            raise ValueError('password is empty; put it in quotes, as in password: "#secret"')
         given = [self.password, self.password_file, self.password_env]
         if sum(value is not None for value in given) > 1:
             raise ValueError("give only one of password, password_file and password_env")

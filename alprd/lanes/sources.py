@@ -7,7 +7,7 @@ from pathlib import Path
 from alprd.lanes.folder import watch
 from alprd.lanes.frame import Down, Frame, Quiet, SourceError
 from alprd.lanes.settings import Camera
-from alprd.lanes.stream import Stream, explain, is_device, rotation
+from alprd.lanes.stream import Stream, is_device, rotation
 
 # The longest pause is short, because a gate is blind until its camera is back.
 _RETRY_S = 0.25, 1.0
@@ -57,7 +57,7 @@ def _wait(until_s: float) -> Iterator[None]:
 
 def _receive(camera: Camera) -> Iterator[Sign]:
     while True:
-        opened_s, count = time.monotonic(), 0
+        opened_s = time.monotonic()
         with Stream(camera) as stream:
             start_s, time_s = float("inf"), 0.0
             for position_s, picture in stream.pictures():
@@ -67,15 +67,8 @@ def _receive(camera: Camera) -> Iterator[Sign]:
                 start_s = max(min(start_s + 1e-4, arrived_s), arrived_s - _MOST_LAG_S)
                 if not camera.source.startswith("rtsp"):  # no other stamps are real times
                     start_s = arrived_s
-                time_s, count = max(time_s + 1e-4, start_s + position_s), count + 1
+                time_s = max(time_s + 1e-4, start_s + position_s)
                 yield Frame(time_s, picture, rotation(picture, camera))
-                if stream.is_picture:  # reading on fails where the camera sent no length
-                    break
-        if not count and stream.damaged:
-            raise SourceError("codec", "none of its pictures could be decoded")
-        if not (stream.is_picture and count):
-            silent = time.monotonic() - max(opened_s, time_s) >= camera.timeout_s
-            raise explain(TimeoutError() if silent else ConnectionError())  # RTSP calls both an end
         yield from _wait(opened_s + _SNAPSHOT_S)
 
 
@@ -83,9 +76,8 @@ def _play(camera: Camera, resume_s: float) -> Iterator[Sign]:
     """A file at its own rate. No frame is dropped: a slow computer plays it more slowly."""
     start_s = None
     while True:
-        count = 0
         with Stream(camera) as stream:
-            for count, (position_s, picture) in enumerate(stream.pictures(), 1):  # noqa: B007
+            for position_s, picture in stream.pictures():
                 if position_s < resume_s:
                     yield None
                     continue
@@ -93,8 +85,6 @@ def _play(camera: Camera, resume_s: float) -> Iterator[Sign]:
                 yield from _wait(start_s + position_s)
                 turn = rotation(picture, camera)
                 yield Frame(start_s + position_s, picture, turn, position_s, stream.is_picture)
-        if not count:
-            raise SourceError("codec", "none of its pictures could be decoded")
         if not camera.loop:
             break
         resume_s = 0

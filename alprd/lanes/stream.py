@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
+from urllib.parse import urlsplit
 
 import av
 import av.error
@@ -63,7 +64,10 @@ def _open(camera: Camera) -> av.container.InputContainer:
     if camera.is_url:
         # Probing at length would only delay the first frame.
         options = {"rtsp_transport": camera.transport, "analyzeduration": "1", "fpsprobesize": "0"}
-        return av.open(camera.url, options=options, timeout=timeout, metadata_errors="ignore")
+        # Going by that suffix, FFmpeg would insist on being told the picture's length.
+        is_jpeg = urlsplit(camera.source).path.lower().endswith((".jpg", ".jpeg"))
+        kind = "jpeg_pipe" if is_jpeg and camera.source.startswith("http") else None
+        return av.open(camera.url, "r", kind, options, timeout=timeout, metadata_errors="ignore")
     if not is_device(camera.source):
         return av.open(camera.source, metadata_errors="ignore")
     # Left alone, V4L2 stays at its last size, which is often too small for plates.
@@ -111,8 +115,11 @@ class Stream:
         self._container.close()
 
     def pictures(self) -> Iterator[tuple[float, av.VideoFrame]]:
-        """Each sound picture, with its time in seconds from the first."""
-        position_s, previous_s = -1 / self.rate, None
+        """Each sound picture, with its time in seconds from the first.
+
+        Only a file or a single picture ends; for a live stream the end is an error.
+        """
+        position_s, previous_s, count = -1 / self.rate, None, 0
         trusted_s, sound_s = -math.inf, time.monotonic()
         for picture in self._decode():
             if self.live and self.damaged and time.monotonic() - sound_s > self._patience_s:
@@ -126,7 +133,15 @@ class Stream:
             position_s, previous_s = position_s + (step_s if step_s > 0 else 1 / self.rate), stamp_s
             if picture.key_frame or position_s >= trusted_s:
                 trusted_s, sound_s = -math.inf, time.monotonic()
+                count += 1
                 yield max(0, position_s), picture
+                if self.live and self.is_picture:  # reading on fails where no length was sent
+                    return
+        if not count and (self.damaged or not self.live):
+            raise SourceError("codec", "none of its pictures could be decoded")
+        if self.live:
+            silent = time.monotonic() - sound_s >= self._timeout_s
+            raise explain(TimeoutError() if silent else ConnectionError())  # RTSP calls both an end
 
     def _decode(self) -> Iterator[av.VideoFrame | None]:
         """Pictures, and None for each packet that would not decode."""

@@ -16,6 +16,8 @@ SURE = 0.9
 _MOVING_HOLD_S = 2.5
 # Within this time, a plate in the same place is the same plate, whatever it reads.
 _CONTINUOUS_S = 0.3
+# After this long, another vehicle can be where a plate was.
+_NEXT_VEHICLE_S = 0.7
 # A lane with a direction announces a vehicle that shows none after this long.
 _UNDECIDED_S = 1.5
 
@@ -28,15 +30,22 @@ def similarity(first: str, second: str) -> float:
     return 1 - edit_distance(short, long) / len(long)
 
 
+def _is_known(track: Track) -> bool:
+    return track.arrived or track.plate.confidence >= SURE
+
+
 def _affinity(track: Track, plate: Plate, time_s: float) -> float:
     """Above 0 where the plate can be the track's; higher is likelier."""
-    alike = max(similarity(known.text, plate.text) for known in (track.plate, track.last.plate))
-    distance = track.distance(plate, time_s)
-    continuous = time_s - track.last.time_s <= _CONTINUOUS_S and distance < 0.5 and not track.still
-    if min(track.plate.confidence, plate.confidence) >= SURE and alike < 1:
+    alike = similarity(track.plate.text, plate.text)
+    distance, gap_s = track.distance(plate, time_s), time_s - track.last.time_s
+    continuous = gap_s <= _CONTINUOUS_S and distance < 0.5 and not track.still
+    if _is_known(track) and alike < 1 and plate.confidence >= SURE:
         # Two sure and different texts are two vehicles, as in a fleet with running numbers.
         fits = continuous and alike >= 0.6
+    elif _is_known(track) and alike < 1 and gap_s > _NEXT_VEHICLE_S:
+        fits = False  # it may be the next vehicle; if it never gets sure, it is joined at the end
     else:
+        alike = max(alike, similarity(track.last.plate.text, plate.text))
         fits = alike >= 0.7 or (alike >= 0.4 and distance < 2) or continuous
     return 2 * alike + 1 / (1 + distance) if fits else 0
 
@@ -85,17 +94,18 @@ class Tracker:
             else:
                 self.tracks.append(track := Track(sighting))
             seen.append((sighting.quality, track))
-        self._join_fragments()
+        self._join_fragments(ending=())
         return {track.whole(): quality for quality, track in sorted(seen, key=lambda s: s[0])}
 
-    def _join_fragments(self) -> None:
+    def _join_fragments(self, ending: Container[Track]) -> None:
+        """Joins tracks of one text, and gives a doubtful one to its like before either ends."""
         for pair in list(itertools.combinations(self.tracks, 2)):
             kept, other = sorted(pair, key=lambda track: (not track.arrived, not track.trigger))
             if other.arrived or other.trigger or not all(track in self.tracks for track in pair):
                 continue
             alike = similarity(kept.plate.text, other.plate.text)
             in_turn = max(t.first_s for t in pair) > min(t.last.time_s for t in pair)
-            doubtful = min(track.plate.confidence for track in pair) < SURE
+            doubtful = not all(map(_is_known, pair)) and (kept in ending or other in ending)
             if alike == 1 or (alike >= 0.7 and in_turn and doubtful):
                 kept.absorb(other)
                 self.tracks.remove(other)
@@ -134,8 +144,16 @@ class Tracker:
 
     def end(self, time_s: float = math.inf, spare: Container[Track] = ()) -> list[Track]:
         """Removes and returns the tracks that have gone by then."""
-        gone = (track for track in self.tracks if time_s - track.present_s > self._hold_s(track))
-        ended = [track for track in gone if track not in spare]
+
+        def gone() -> list[Track]:
+            late = (
+                track for track in self.tracks if time_s - track.present_s > self._hold_s(track)
+            )
+            return [track for track in late if track not in spare]
+
+        if ended := gone():
+            self._join_fragments(ended)
+            ended = gone()
         self.tracks = [track for track in self.tracks if track not in ended]
         return ended
 
@@ -143,7 +161,7 @@ class Tracker:
         hold_s = self._camera.hold_s
         return hold_s if track.standing else min(hold_s, _MOVING_HOLD_S)
 
-    def resume(self, time_s: float) -> None:
+    def resume(self, time_s: float, blind_s: float) -> None:
         """After a blind spell, which says nothing of whether the vehicles have gone."""
         for track in self.tracks:
-            track.present_s = max(track.present_s, time_s)
+            track.present_s = min(time_s, track.present_s + blind_s)

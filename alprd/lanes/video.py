@@ -29,7 +29,7 @@ def read_video(
             eye.name_issuer(track)
             yield track
 
-    failure, position_s = None, None
+    failure, position_s = None, 0.0
     with Stream(camera) as stream:
         try:
             for position_s, picture in stream.pictures():
@@ -46,7 +46,5 @@ def read_video(
     yield from gone(math.inf)
     if failure:
         raise failure
-    if position_s is None:
-        raise SourceError("codec", "none of its pictures could be decoded")
     if stream.damaged or position_s + 1 / stream.rate < stream.duration_s - _MISSING_S:
         raise SourceError("codec", "part of it is damaged or missing, so vehicles may be too")

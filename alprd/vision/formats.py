@@ -73,8 +73,11 @@ def _load(path: Path) -> Region:
         expanded = tuple(expand(pattern) for pattern in patterns)
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from None
+    except yaml.reader.ReaderError:
+        raise ValueError(f"{path}: not UTF-8 text; save it as UTF-8") from None
     except (ValueError, yaml.YAMLError) as error:
-        raise ValueError(f"{path}: {' '.join(str(error).split())}") from None
+        cause = " ".join(str(error).split()).replace(' in "<byte string>"', "")
+        raise ValueError(f"{path}: {cause}") from None
     code = path.stem.lower()
     return Region(code, str(fields.get("name", code)), tuple(fields.get("groups", ())), expanded)
 

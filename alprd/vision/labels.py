@@ -3,14 +3,16 @@
 import codecs
 import csv
 import io
-import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from alprd.text import normalise
 
 _BOX_COLUMNS = "x", "y", "w", "h"
+# Unicode categories: spaces, dashes, dots and the like, accents, invisible marks.
+_SEPARATORS = "Zs", "Pd", "Po", "Pc", "Mn", "Cf"
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ def read_labels(folder: Path) -> dict[str, list[Label]]:
             row = dict(zip(header, values, strict=False))
             if not row.get("file"):
                 raise ValueError("the file name is empty")
-            label = _label(row)
+            label = _label(row, delimiter)
             plates = labels.setdefault(row["file"].replace("\\", "/"), [])
             if label.text or label.box:
                 plates.append(label)
@@ -73,18 +75,26 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     raise ValueError(f'{path}:1: expected a header with the columns "file" and "text"')
 
 
-def _label(row: dict[str, str]) -> Label:
+def _pixels(typed: str, delimiter: str) -> float:
+    # Where a comma can be the decimal mark, a point can part thousands.
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", typed) and ("," in typed or delimiter != ","):
+        raise ValueError(f'"{typed}" could be thousands or a fraction; write whole pixels')
+    if not re.fullmatch(r"[+-]?\d+([.,]\d*)?([eE][+-]?\d\d?)?", typed):
+        raise ValueError(f'x, y, w and h must be four numbers of pixels, not "{typed}"')
+    return float(typed.replace(",", "."))
+
+
+def _label(row: dict[str, str], delimiter: str) -> Label:
     typed = row["text"].removeprefix("=")
     if re.fullmatch(r"\d[.,]\d+E\+\d+", typed, re.IGNORECASE):
         raise ValueError(f'text "{typed}" was turned into a number; format the column as text')
-    if typed and not normalise(typed):
-        raise ValueError(f'text "{typed}" has no Latin letters or digits')
+    for char in typed:
+        if not normalise(char) and unicodedata.category(char) not in _SEPARATORS:
+            raise ValueError(f"text {typed!r} holds {char!r}; write only Latin letters and digits")
     sides = [row.get(name, "") for name in _BOX_COLUMNS]
     box = None
     if any(sides):
-        if not all(re.fullmatch(r"[+-]?\d+(\.\d*|,\d{1,2})?", side) for side in sides):
-            raise ValueError(f"x, y, w and h must be four numbers of pixels, not {sides}")
-        box = tuple(float(side.replace(",", ".")) for side in sides)
-        if min(box[2:]) <= 0 or not math.isfinite(sum(box)):
+        box = tuple(_pixels(side, delimiter) for side in sides)
+        if min(box[2:]) <= 0:
             raise ValueError(f"w and h must be above 0, not {sides[2:]}")
     return Label(normalise(typed), box, row.get("region", "").lower())

@@ -82,6 +82,8 @@ def test_a_password_can_come_from_a_file_or_the_environment(parse, tmp_path, mon
         ("feed: {replay: 'tcp://127.0.0.1:5556'}", "a port of their own"),
         ("feed: {secret_key: gate.yaml}", "holds no secret key"),
         ("metrics: {listen: '0.0.0.0:9556'}", "open to the network"),
+        (CAMERA + "    username: u\n    password: #secret", "put it in quotes"),
+        ("data_dir: ~nobody9/data", "no home folder ~nobody9"),
         ("model: nowhere", "holds no network"),
         ("", ":1: expected keys"),
     ],
@@ -98,6 +100,8 @@ def test_a_fault_names_its_line_and_its_remedy(parse, text, words):
         "source: 'rtsp://u:hunter2#x@h/s'",
         "password: hunter2: x",
         "pasword: hunter2",
+        "password: *hunter2",
+        "password: !hunter2!x",
         "source: 'ftp://u:hunter2@h'",
     ],
 )
@@ -109,5 +113,7 @@ def test_no_error_shows_a_password(parse, line):
 
 def test_sources_are_shown_without_secrets():
     assert (
-        redact("http://u:p@h/x?user=a&password=b&n=1") == "http://***@h/x?user=a&password=***&n=1"
+        redact("http://u:p@h/x?user=a&password=b&n=1")
+        == "http://***@h/x?user=***&password=***&n=***"
     )
+    assert redact("/srv/admin:secret@cam/stream") == "/srv/***@cam/stream"

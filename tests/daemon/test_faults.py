@@ -16,7 +16,7 @@ import alprd
 from alprd.feed import wire
 from alprd.feed.events import unix_time
 from alprd.feed.journal import Journal
-from alprd.feed.link import HubLink
+from alprd.feed.outbox import Outbox
 from benchmarks import faults
 from benchmarks.rig.daemon import wait_for
 from tests.feed.producer import passage, produce
@@ -38,12 +38,19 @@ def test_a_stalled_lane_is_replaced_and_its_trigger_answered(make_daemon, waitin
     assert daemon.metric("restarts_total", process="lane.gate") == 1
 
 
-def test_the_hub_answers_a_trigger_whose_lane_never_comes(make_daemon):
-    daemon = make_daemon().start()
-    link = HubLink(daemon.data_dir, "serial.removed", lane=False)
-    link.submit(passage(type="trigger", camera="removed", id="t1"))
-    link.close(30)
-    assert daemon.wait_for_events("no_read", trigger="t1")[0]["reason"] == "lane_down"
+def test_the_hub_finishes_the_work_of_a_removed_camera(make_daemon):
+    daemon = make_daemon()
+    for name, submission, draft in (
+        ("serial.removed", passage(type="trigger", camera="removed", id="t1"), False),
+        ("removed", passage("WAITING"), False),
+        ("removed", passage("INVIEW", draft={}), True),
+    ):
+        with contextlib.closing(Outbox(daemon.data_dir / "outbox" / f"{name}.db")) as outbox:
+            outbox.put(submission, draft)
+    assert daemon.start().wait_for_events("no_read", trigger="t1")[0]["reason"] == "lane_down"
+    passages = daemon.events("passage")
+    assert [(e["text"], "draft" in e) for e in passages] == [("WAITING", False), ("INVIEW", False)]
+    assert list((daemon.data_dir / "outbox").iterdir()) == []
 
 
 def test_a_full_disk_is_reported_and_events_wait_for_room(make_daemon, two_cars):

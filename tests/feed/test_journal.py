@@ -28,9 +28,10 @@ def kept(journal):
     return [decode(body) for body in journal.page(0, -1)[2]]
 
 
-def purge(journal, after_s, elapsed_s=None, **rules):
-    purging = Purge(journal, Retention(**rules), time.time())
-    purging.advance(time.time() + after_s, after_s if elapsed_s is None else elapsed_s)
+def purge(journal, elapsed_s, wall_s=0, started_s=0, **rules):
+    """Runs for `elapsed_s`. The system's clock is off by `started_s` first, and `wall_s` then."""
+    purging = Purge(journal, Retention(**rules), time.time() + started_s)
+    purging.advance(time.time() + wall_s, elapsed_s)
     while purging.step():
         pass
 
@@ -67,17 +68,30 @@ def test_pictures_expire_before_events_and_numbers_never_return(journal):
     (event,) = journal.append([passage(picture=b"jpeg")], "n")
     purge(journal, 6 * DAY_S)
     assert journal.picture(f"{event.id}-plate") == b"jpeg"
-    purge(journal, 8 * DAY_S)
+    purge(journal, 2 * DAY_S)
     assert (journal.picture(f"{event.id}-plate"), len(kept(journal))) == (None, 1)
-    purge(journal, 31 * DAY_S)
+    purge(journal, 23 * DAY_S)
     assert journal.page(0, 9) == (2, 1, [])
     assert journal.append([passage()], "n")[0].seq == 2
 
 
-def test_a_clock_that_jumps_ahead_purges_nothing_at_once(journal):
-    journal.append([passage(picture=b"jpeg")], "n")
-    purge(journal, 365 * DAY_S, elapsed_s=60)
+@pytest.mark.parametrize("off_s", [365 * DAY_S, -56 * 365 * DAY_S])
+def test_a_wrong_clock_neither_shortens_nor_lengthens_retention(journal, off_s):
+    purge(journal, 60, wall_s=off_s, started_s=off_s)
+    journal.append([passage()], "n")
+    purge(journal, 29 * DAY_S, started_s=off_s)
     assert len(kept(journal)) == 1
+    purge(journal, 2 * DAY_S)
+    assert kept(journal) == []
+
+
+def test_downtime_counts_towards_age_gradually(journal):
+    journal.append([passage()], "n")
+    purge(journal, 1)
+    purge(journal, 60, wall_s=3 * DAY_S, started_s=3 * DAY_S, events_days=2)
+    assert len(kept(journal)) == 1
+    purge(journal, 3 * 3600, wall_s=3 * DAY_S, started_s=3 * DAY_S, events_days=2)
+    assert kept(journal) == []
 
 
 def test_the_size_limit_takes_the_oldest_pictures_before_any_event(journal):
@@ -114,16 +128,18 @@ def test_erasing_leaves_no_trace_in_any_file_and_no_gap(journal, tmp_path):
     vehicle = passage("SECRET7", picture=b"SECRET7 picture", candidates=candidates("SECRET7"))
     early = passage("5ECRET7", id=arrival_id(vehicle.event.id), passage=vehicle.event.id)
     other = passage("OTHER1", picture=b"other", candidates=candidates("OTHER1", "SECRET7"))
-    journal.append([early, vehicle, other], "n")
+    again = no_read(new_event("trigger", 0, camera="gate"), "same_vehicle", vehicle.event.id)
+    journal.append([early, vehicle, other, Submission(again, {"x": b"SECRET7 again"})], "n")
     outbox = Outbox(tmp_path / "outbox" / "gate.db")
     outbox.put(passage("SECRET7", picture=b"SECRET7 waiting"))
     outbox.put(passage("SECRET7"), draft=True)
     erased = erase(tmp_path, "SECRET7")
-    assert (erased.events, erased.pictures, erased.unreachable) == (4, 2, [])
+    assert (erased.events, erased.pictures, erased.unreachable) == (5, 3, [])
     assert [(e.seq, e.type) for e in kept(journal)] == [
         (1, "erased"),
         (2, "erased"),
         (3, "passage"),
+        (4, "erased"),
     ]
     assert journal.picture(f"{other.event.id}-plate") == b"other"
     assert [path for path in tmp_path.rglob("*.db*") if b"ECRET7" in path.read_bytes()] == []

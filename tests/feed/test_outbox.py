@@ -35,3 +35,11 @@ def test_a_damaged_outbox_is_kept_aside(tmp_path):
     outbox.put(event)
     assert outbox.waiting(9) == [event]
     assert [path.read_bytes() for path in tmp_path.glob("a.db.damaged-*")] == [b"junk" * 999]
+
+
+def test_what_cannot_be_saved_at_the_end_is_named(tmp_path, caplog):
+    (tmp_path / "folder").write_text("in the way")
+    outbox, submission = Outbox(tmp_path / "folder" / "a.db"), passage()
+    outbox.put(submission)
+    outbox.abandon()
+    assert f"lost 1 events that the disk refused: {submission.event.id}" in caplog.text

@@ -174,3 +174,44 @@ def test_on_a_free_running_lane_the_vehicles_own_passage_names_the_trigger():
     bench.play(WAITING, 0.5, 2)
     bench.lane.finish()
     assert bench.told("trigger") == [("arrival", "KART4827", None), ("passage", "KART4827", "t1")]
+
+
+def test_a_flaky_camera_does_not_hold_a_passage_back():
+    bench = Bench(hold_s=2)
+    bench.play(WAITING, 0, 0.5)
+    for second in range(1, 9, 2):
+        bench.lane.down(Down("timeout", "timed out"), bench.start_s + second)
+        bench.play([], second, second + 1)
+    assert bench.told() == [("arrival", "KART4827"), ("passage", "KART4827")]
+
+
+def test_a_car_that_waits_at_a_triggered_gate_is_billed_once():
+    bench = Bench(trigger={"after_s": 0.3}, hold_s=1)
+    for id, at_s in (("t1", 0), ("t2", 3)):
+        bench.trigger(id, at_s, at_s)
+        bench.play(WAITING, at_s, at_s + 3)
+    id = bench.sent[1].event["passage"]
+    assert bench.told("passage")[1:] == [
+        ("passage", "KART4827", id),
+        ("no_read", "same_vehicle", id),
+    ]
+
+
+def test_a_reported_car_in_view_does_not_cost_the_next_its_arrival():
+    bench = Bench(trigger={"after_s": 0.3})
+    bench.trigger("t1", 0, 0)
+    bench.play(PAIR[:1], 0, 1)
+    bench.trigger("t2", 1, 1)
+    bench.play([PAIR[0], Visit("HD XE 395", 0.4, 9, 0.73)], 1, 1.5)
+    assert bench.told()[2:] == [("arrival", "HDXE395"), ("passage", "HDXE395")]
+
+
+def test_an_unsure_still_survives_a_restart():
+    first = Bench()
+    first.lane.frame(Frame(first.start_s, draw_lane(WAITING, 0), still=True))
+    (draft,) = first.drafts.values()
+    draft.event.update(confidence=0.7, candidates=[{"text": "KART4827", "confidence": 0.7}])
+    draft.event["draft"]["arrived"] = False
+    second = Bench(drafts=[draft])
+    second.lane.finish()
+    assert second.told() == [("passage", "KART4827")]

@@ -145,7 +145,8 @@ def web_camera(photo):
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
-            kinds = {"/snapshot": "image/jpeg", "/mjpeg": "multipart/x-mixed-replace; boundary=b"}
+            kinds = {"/mjpeg": "multipart/x-mixed-replace; boundary=b"}
+            kinds |= dict.fromkeys(("/snapshot", "/snap.jpg"), "image/jpeg")
             if self.path not in kinds:
                 return self.send_error(404)
             self.send_response(200)
@@ -153,7 +154,7 @@ def web_camera(photo):
             self.end_headers()
             head = b"--b\r\nContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n" % len(jpeg)
             with contextlib.suppress(OSError):
-                self.wfile.write(jpeg if self.path == "/snapshot" else (head + jpeg + b"\r\n") * 99)
+                self.wfile.write(jpeg if self.path != "/mjpeg" else (head + jpeg + b"\r\n") * 99)
 
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
@@ -161,7 +162,7 @@ def web_camera(photo):
         server.shutdown()
 
 
-@pytest.mark.parametrize("path", ["/snapshot", "/mjpeg"])
+@pytest.mark.parametrize("path", ["/snapshot", "/snap.jpg", "/mjpeg"])
 def test_http_cameras_give_frame_after_frame(web_camera, connect, recognizer, path):
     series = connect(web_camera + path)
     assert [read(recognizer, first(series)) for _ in range(3)] == [["KART4827"]] * 3

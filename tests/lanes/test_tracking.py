@@ -102,3 +102,21 @@ def test_noisy_traffic_gives_each_vehicle_exactly_once(seed):
     assert sorted(texts(passed)) == sorted(text for text, *_ in cars)
     assert len(set(arrivals)) == len(arrivals)
     assert set(arrivals) <= set(texts(passed))
+
+
+@pytest.mark.parametrize("second", ["KAAB9876", "KAAB1235"])
+def test_the_next_vehicle_is_not_swallowed_while_it_is_still_unsure(second):
+    def scene(t):
+        return [plate("KAAB1234")] * (t < 1) + [
+            plate(second, confidence=0.8 if t < 3.3 else 0.99, y=100 + 40 * t - 120)
+        ] * (t > 3)
+
+    arrivals, passed = drive(scene, 6)
+    assert arrivals == texts(passed) == ["KAAB1234", second]
+
+
+def test_a_misread_after_a_gap_is_no_second_vehicle():
+    def scene(t):
+        return [plate("KAAB1234")] * (t < 1) + [plate("KAAB1284", confidence=0.7)] * (2 < t < 3)
+
+    assert texts(drive(scene, 12)[1]) == ["KAAB1234"]

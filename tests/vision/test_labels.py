@@ -10,6 +10,7 @@ PLAIN = "file,x,y,w,h,text,region\na.jpg,1.5,2,30,10,MUAB12,de\nb.jpg,,,,,0123,\
     [
         PLAIN.encode(),
         PLAIN.encode("utf-8-sig"),
+        PLAIN.replace("30", "3.00E+01").encode(),
         PLAIN.replace(",", "\t").encode("utf-16"),
         PLAIN.replace("\n", "\r").encode(),
         PLAIN.replace(",", ";").replace("1.5", "1,5").replace("\n", "\r\n").encode(),
@@ -35,6 +36,8 @@ def test_files_as_spreadsheets_save_them_read_alike(tmp_path, data):
         (b"file,text\na.jpg,AB,12\n", ":2: 3 values"),
         (b"file,text\na.jpg,M\xdc1\n", ":2: not UTF-8"),
         (b"file,x,y,w,h,text\na.jpg,1,2,,4,AB\n", ":2: x, y, w and h"),
+        (b"file;x;y;w;h;text\na.jpg;1;2;1.440;4;AB\n", ":2: .*thousands or a fraction"),
+        ("file,text\na.jpg,AB\u041612\n".encode(), ":2: .*only Latin letters"),
         (b"file,x,y,w,h,text\na.jpg,1,2,0,4,AB\n", ":2: w and h"),
     ],
 )
