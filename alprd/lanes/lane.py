@@ -23,6 +23,7 @@ _TRIGGER_DELAY_S = 2.0
 _KEPT_SPACING_S = 0.09
 # A free-running lane has read them already, and needs a few only for a no_read's picture.
 _FREE_SPACING_S = 0.25
+# Well within the shortest `hold_s`, so that one bad frame does not end a track.
 _GLANCE_S = 0.45
 # Open passages wait this long for a camera that is down: the vehicle may still be there.
 _BLIND_S = 30.0

@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 
+from alprd.text import normalise
 from alprd.training.faces import FaceRenderer
 from alprd.training.legends import legend_data, set_legend
 from alprd.training.lettering import Box, fit, set_line, stamp
@@ -63,11 +64,14 @@ class IssuerRenderer(FaceRenderer):
     def _legend(self, legend: str, y: float, room: float) -> None:
         rng = self._rng
         mask = set_legend(rng, legend)
+        if rng.random() < 0.12:  # embossed, with a die like the serial's
+            legend = " ".join(filter(None, map(normalise, legend.split())))
+            mask, _ = set_line(rng.choice(self._dies), legend, rng.uniform(0.12, 0.4), 0.5)
         rows, columns = self._face.shape
         height = min(
             room, rng.uniform(0.085, 0.17) if legend.isupper() else rng.uniform(0.11, 0.26)
         )
-        natural = mask.shape[1] / len(mask) * height * rows / columns * rng.uniform(0.85, 1.5)
+        natural = mask.shape[1] / len(mask) * height * rows / columns * rng.uniform(0.85, 1.9)
         width = min(natural, rng.uniform(0.5, 0.7) if len(legend) < 18 else rng.uniform(0.6, 0.9))
         height *= max(0.6, min(1, 1.3 * width / natural))
         x = (1 - width) * (rng.gauss(0.5, 0.05) if rng.random() < 0.8 else rng.uniform(0.1, 0.9))

@@ -79,7 +79,7 @@ class IssuerTask:
         if band:  # the plate goes on past the patch, and its left edge is less certain
             target[:, 0] = target[:, 0] * 1.1 + rng.uniform(-0.02, 0.1)
         optics.paste(canvas, held, corners, target * _CANVAS)
-        width = round(rng.uniform(55, 150) if band else rng.triangular(85, 200, 160))
+        width = round(rng.uniform(55, 150) if band else rng.triangular(80, 190, 130))
         seen = optics.photograph(rng, canvas, (width, width // 2), 0.4)
         return cv2.resize(seen, ISSUER_FRAMING.size), issuer or NO_CLUE
 
