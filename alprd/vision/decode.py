@@ -7,34 +7,36 @@ import numpy as np
 from alprd.vision.formats import ALPHABET
 
 _BEAM = 10
-# Rarer characters and texts than this are not followed: no format could lift them to first place.
-_LEAST_PROBABILITY = 3e-3
+# A path this much less likely than the best is dropped: no format could lift it to first place.
+_LEAST_SHARE = 3e-3
 
 
 def beam_search(log_probabilities: np.ndarray) -> dict[str, float]:
     """The likeliest texts and their CTC probabilities, from (steps, 37) with the blank first."""
     probabilities = np.exp(log_probabilities)
-    likely: dict[int, list[tuple[str, float]]] = defaultdict(list)
-    for step, code in np.argwhere(probabilities[:, 1:] > _LEAST_PROBABILITY).tolist():
-        likely[step].append((ALPHABET[code], probabilities.item(step, code + 1)))
-    # For each text so far: the probability of ending in a blank, and in its last character.
-    beam = {"": [1.0, 0.0]}
+    likely: dict[int, list[tuple[float, str]]] = defaultdict(list)
+    for step, code in np.argwhere(probabilities[:, 1:] > _LEAST_SHARE).tolist():
+        likely[step].append((probabilities.item(step, code + 1), ALPHABET[code]))
+    # Each text so far, after its probability and the part of that which ends in a blank.
+    beam = [(1.0, 1.0, "")]
     previous = -1
     for step, chars in likely.items():
-        if step > previous + 1:
-            beam = {text: [sum(ends), 0.0] for text, ends in beam.items()}
+        if step > previous + 1:  # the steps between were blank
+            beam = [(total, total, text) for total, _, text in beam]
+        chars.sort(reverse=True)
         blank = probabilities.item(step, 0)
-        grown: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
-        for text, (after_blank, after_char) in beam.items():
-            grown[text][0] += (after_blank + after_char) * blank
-            for char, probability in chars:
+        floor = beam[0][0] * max(blank, chars[0][0]) * _LEAST_SHARE
+        in_blank = {text: total * blank for total, _, text in beam}
+        totals = defaultdict(float, in_blank)
+        for total, after_blank, text in beam:
+            for probability, char in chars:
+                if total * probability < floor:
+                    break
                 if text.endswith(char):
-                    grown[text][1] += after_char * probability
-                    grown[text + char][1] += after_blank * probability
+                    totals[text] += (total - after_blank) * probability
+                    totals[text + char] += after_blank * probability
                 else:
-                    grown[text + char][1] += (after_blank + after_char) * probability
-        ranked = sorted([(ends[0] + ends[1], text) for text, ends in grown.items()], reverse=True)
-        floor = ranked[0][0] * _LEAST_PROBABILITY
-        beam = {text: grown[text] for probability, text in ranked[:_BEAM] if probability >= floor}
-        previous = step
-    return {text: sum(ends) for text, ends in beam.items() if sum(ends) > 0}
+                    totals[text + char] += total * probability
+        grown = [(p, in_blank.get(text, 0.0), text) for text, p in totals.items() if p >= floor]
+        beam, previous = sorted(grown, reverse=True)[:_BEAM], step
+    return {text: total for total, _, text in beam}

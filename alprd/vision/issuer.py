@@ -16,6 +16,8 @@ CLASSES_KEY = "alprd_classes"
 NO_CLUE = "other"
 # Width over height: legends are looked for below the first, a side band above the second.
 _TALL_BELOW, _LONG_ABOVE = 3.0, 2.5
+# On a narrower plate the small print is a few pixels high, and looking would be guessing.
+_LEGIBLE_PX = 70
 # How much of a format's likelihood ratio counts. The formats on file are incomplete, so not all.
 _FORMAT_POWER = 0.25
 # The odds of an issuer outside the named regions, and the weight of "none that is on file".
@@ -43,7 +45,10 @@ class Issuers:
 
     def look(self, pyramid: Pyramid, corners: np.ndarray) -> dict[str, float]:
         """The network's probability for each issuer, and for NO_CLUE."""
-        aspect = math.dist(corners[0], corners[1]) / max(1, math.dist(corners[0], corners[3]))
+        width_px = math.dist(corners[0], corners[1])
+        if width_px < _LEGIBLE_PX:
+            return {NO_CLUE: 1.0}
+        aspect = width_px / max(1, math.dist(corners[0], corners[3]))
         views = [corners] if aspect < _TALL_BELOW else []
         views += [band_view(corners)] if aspect > _LONG_ABOVE else []
         logits = self._network([pyramid.cut(view, ISSUER_FRAMING)[0] for view in views])
@@ -64,6 +69,8 @@ class Issuers:
             elif self._named:
                 weight *= _FOREIGN
             weights[code] = weight * (1 + self._count * fits.get(code, 0)) ** _FORMAT_POWER
+        if not weights:
+            return None
         best = max(weights, key=weights.__getitem__)
         unknown = no_clue * (_UNKNOWN if self._named else 10)
         supported = best in fits or seen.get(best, 0) > 0.5

@@ -38,7 +38,7 @@ def clip_candidates(pyramid: Pyramid) -> tuple[np.ndarray, np.ndarray]:
             clipped = kernels.clip_plates(cells[0], peaks, width, height)
             boxes.append(clipped * (CELL_PX << level))
             samples.append(kernels.sample_cells(cells, clipped, *RANKER_GRID))
-    return np.concatenate(boxes).astype(np.float32), np.concatenate(samples, dtype=np.float32)
+    return np.concatenate(boxes).astype(np.float32), np.concatenate(samples).astype(np.float32)
 
 
 def locate(pyramid: Pyramid, ranker: Network, most: int) -> np.ndarray:

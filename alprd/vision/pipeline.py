@@ -92,7 +92,7 @@ class Pipeline:
                 break
             corners = found[0].corners
         else:
-            views.append(corners)
+            views.append(stretch(corners, 1, 0.9))
         texts = self._syntax.rank(pool(read_views(pyramid, self._reader, views)))
         self._conclude(trace, texts, Detection(corners, _CROP_LOGIT), 1)
         trace.plates = [self.with_issuer(pyramid, plate) for plate, _ in trace.readings]

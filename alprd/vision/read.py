@@ -10,10 +10,11 @@ from alprd.vision.plate import Candidate
 from alprd.vision.rectify import READER_FRAMING, Pyramid, stretch
 from alprd.vision.syntax import Syntax
 
-# Below this, a plate is read twice more. Higher costs time on plates that were right anyway.
-_SURE = 0.9
-# One wider and one tighter view, since the first may have clipped a character or taken in clutter.
-_SECOND_LOOKS = (1.1, 1.12), (0.97, 0.84)
+# Below this, a plate is read again. Higher costs time on plates that were right anyway.
+_SURE = 0.8
+# Stretches of the verifier's outline. The first view leaves out the rim above and below; the
+# second is wider, in case the first clipped a character.
+_FIRST_LOOK, _SECOND_LOOK = (1.0, 0.9), (1.08, 0.96)
 
 
 def read_views(
@@ -36,10 +37,10 @@ def pool(readings: list[dict[str, float]]) -> dict[str, float]:
 def read_plate(
     pyramid: Pyramid, reader: Network, syntax: Syntax, corners: np.ndarray, careful: bool
 ) -> list[Candidate]:
-    """Candidates with uncalibrated confidences. `careful` allows second looks when unsure."""
-    readings = read_views(pyramid, reader, [corners])
+    """Candidates with uncalibrated confidences. `careful` allows a second look when unsure."""
+    readings = read_views(pyramid, reader, [stretch(corners, *_FIRST_LOOK)])
     candidates = syntax.rank(readings[0])
     if not careful or not candidates or candidates[0].confidence >= _SURE:
         return candidates
-    readings += read_views(pyramid, reader, [stretch(corners, *look) for look in _SECOND_LOOKS])
+    readings += read_views(pyramid, reader, [stretch(corners, *_SECOND_LOOK)])
     return syntax.rank(pool(readings))

@@ -70,16 +70,20 @@ class Pyramid:
         down = math.dist(top_left, bottom_left) / (framing.height_px * framing.fill[1])
         # Linear sampling copes with steps of up to about one and a half pixels.
         index = max(0, math.ceil(math.log2(max(math.sqrt(across * down), 1e-3) / 1.5)))
-        scale = 0.5**index
-        to_level = np.array([[scale, 0, -0.5], [0, scale, -0.5], [0, 0, 1]])
         patch = cv2.warpPerspective(
             self.level(index),
-            to_level @ to_frame @ _FROM_PIXEL_CENTRES,
+            _to_level(index) @ to_frame @ _FROM_PIXEL_CENTRES,
             framing.size,
             flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
             borderMode=cv2.BORDER_REPLICATE,
         )
         return patch, to_frame
+
+
+@functools.cache
+def _to_level(index: int) -> np.ndarray:
+    """From frame coordinates to the pixel centres of a pyramid level."""
+    return np.array([[0.5**index, 0, -0.5], [0, 0.5**index, -0.5], [0, 0, 1]])
 
 
 _FROM_PIXEL_CENTRES = np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])

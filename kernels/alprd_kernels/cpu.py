@@ -36,33 +36,59 @@ def sobel_cells(luma: np.ndarray) -> np.ndarray:
 
 @_kernel
 def _sobel_cells(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
+    # Short loops over whole int16 rows, which LLVM vectorises best.
     cells = np.empty((3, rows // CELL_PX, columns // CELL_PX), np.int32)
     smooth, rise = np.empty(columns + 2, np.int16), np.empty(columns + 2, np.int16)
     sums = np.empty((3, columns), np.int16)
-    vertical, horizontal, brightness = sums[0], sums[1], sums[2]
-    limit = np.int16(EDGE_LIMIT)
     for cell_y in range(cells.shape[1]):
-        sums[:] = 0
+        sums.fill(0)
         for y in range(cell_y * CELL_PX, (cell_y + 1) * CELL_PX):
             above = flat[max(y - 1, 0) * stride :]
-            here = flat[y * stride :]
             below = flat[min(y + 1, rows - 1) * stride :]
-            for x in range(columns):
-                smooth[x + 1] = np.int16(above[x]) + 2 * np.int16(here[x]) + np.int16(below[x])
-                rise[x + 1] = np.int16(below[x]) - np.int16(above[x])
-                brightness[x] += here[x]
+            _down_the_columns(above, flat[y * stride :], below, smooth[1:], rise[1:], sums[2])
             smooth[0], smooth[-1], rise[0], rise[-1] = smooth[1], smooth[-2], rise[1], rise[-2]
-            for x in range(columns):
-                across = np.int16(smooth[x + 2] - smooth[x])
-                vertical[x] += min(max(across, np.int16(-across)), limit)
-            for x in range(columns):
-                down = np.int16(rise[x] + 2 * rise[x + 1] + rise[x + 2])
-                horizontal[x] += min(max(down, np.int16(-down)), limit)
+            _along_the_row(smooth, rise, sums[0], sums[1])
         for plane in range(3):
-            line, pooled = sums[plane], cells[plane, cell_y]
-            for x in range(len(pooled)):
-                pooled[x] = line[4 * x] + line[4 * x + 1] + line[4 * x + 2] + line[4 * x + 3]
+            _pool(sums[plane], cells[plane, cell_y])
     return cells
+
+
+@_kernel
+def _down_the_columns(
+    above: np.ndarray,
+    here: np.ndarray,
+    below: np.ndarray,
+    smooth: np.ndarray,
+    rise: np.ndarray,
+    brightness: np.ndarray,
+) -> None:
+    for x in range(len(brightness)):
+        smooth[x] = np.int16(above[x]) + 2 * np.int16(here[x]) + np.int16(below[x])
+    for x in range(len(brightness)):
+        rise[x] = np.int16(below[x]) - np.int16(above[x])
+    for x in range(len(brightness)):
+        brightness[x] += here[x]
+
+
+@_kernel
+def _along_the_row(
+    smooth: np.ndarray, rise: np.ndarray, vertical: np.ndarray, horizontal: np.ndarray
+) -> None:
+    limit = np.int16(EDGE_LIMIT)
+    for x in range(len(vertical)):
+        across = np.int16(smooth[x + 2] - smooth[x])
+        vertical[x] += min(max(across, np.int16(-across)), limit)
+    for x in range(len(horizontal)):
+        down = np.int16(rise[x] + 2 * rise[x + 1] + rise[x + 2])
+        horizontal[x] += min(max(down, np.int16(-down)), limit)
+
+
+@_kernel
+def _pool(line: np.ndarray, pooled: np.ndarray) -> None:
+    # Four int16 sums lie in one word, and one multiplication adds them in its top quarter.
+    words = line[: CELL_PX * len(pooled)].view(np.uint64)
+    for x in range(len(pooled)):
+        pooled[x] = words[x] * np.uint64(0x0001_0001_0001_0001) >> np.uint64(48)
 
 
 @_kernel
@@ -102,15 +128,19 @@ def band_peaks(density: np.ndarray, offset: int, reach: int, least: int) -> np.n
             line[x] = here[x] - (3 * max(above[x], below[x]) >> 2)
     peaks = np.empty(((rows // 2 + 1) * (columns // (reach + 1) + 1), 3), np.int32)
     count = 0
+    # Most cells lose to a direct neighbour. Finding those needs no branches, so it vectorises.
+    padded = np.full(columns + 2, np.iinfo(np.int32).min, np.int32)
+    hopeful = np.empty(columns, np.bool_)
     for y in range(rows):
+        above, here, below = contrast[max(y - 1, 0)], contrast[y], contrast[min(y + 1, rows - 1)]
         for x in range(columns):
-            value = contrast[y, x]
-            if value < least or contrast[max(y - 1, 0), x] > value:
-                continue
-            if contrast[min(y + 1, rows - 1), x] > value:
-                continue
-            if _is_first_maximum(contrast, x, y, reach):
-                peaks[count, 0], peaks[count, 1], peaks[count, 2] = x, y, value
+            padded[x + 1] = here[x]
+        for x in range(columns):
+            rival = max(max(above[x], below[x]), max(padded[x], padded[x + 2]))
+            hopeful[x] = here[x] >= max(rival, np.int32(least))
+        for x in range(columns):
+            if hopeful[x] and _is_first_maximum(contrast, x, y, reach):
+                peaks[count, 0], peaks[count, 1], peaks[count, 2] = x, y, here[x]
                 count += 1
     return peaks[:count]
 

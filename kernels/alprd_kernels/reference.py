@@ -39,7 +39,8 @@ def band_peaks(density: np.ndarray, offset: int, reach: int, least: int) -> np.n
     """(n, 3) int32 rows of (x, y, contrast), in reading order.
 
     Contrast is the density less three quarters of the stronger band `offset` rows above or
-    below. A peak has at least `least`, and is the first maximum within 1 row and `reach` columns.
+    below. A peak has at least `least`, and is the first maximum within 1 row and `reach` columns,
+    which is 1 or more.
     """
     padded = np.pad(density, ((offset, offset), (0, 0)))
     contrast = density - 3 * np.maximum(padded[: -2 * offset], padded[2 * offset :]) // 4
