@@ -12,8 +12,6 @@ from alprd.vision.plate import Candidate, Plate, centre, width_px
 # the same blur and the same dirt, and count as one.
 _NEW_VIEW = 0.3
 _MOST_VIEWS = 24
-# How far agreeing views can sharpen the vote. They share the plate's own flaws, so not far.
-_MOST_SHARPENING = 1.6
 
 
 @dataclass
@@ -53,14 +51,14 @@ class Fusion:
         self._views = heapq.nlargest(count, self._views, key=lambda view: view.quality)
 
     def candidates(self) -> tuple[Candidate, ...]:
-        """The likeliest texts, best first. The best may be one that no single frame gave."""
+        """The likeliest texts, best first. The best may be one that no single frame gave.
+
+        Votes are averaged, never multiplied: all views share the plate's own flaws.
+        """
         votes: dict[str, float] = defaultdict(float)
         for view in self._views:
             for text, support in view.support.items():
                 votes[text] += support / view.frames + 1e-9
-        qualities = [view.quality for view in self._views]
-        effective_views = sum(qualities) / max(qualities)
-        power = min(_MOST_SHARPENING, 1 + 0.25 * math.log(effective_views))
         # The chance that the right text is among the candidates at all.
         trust = max(sum(view.support.values()) / view.weight for view in self._views)
         lengths: dict[int, float] = defaultdict(float)
@@ -68,8 +66,8 @@ class Fusion:
             lengths[len(text)] += vote
         ranked = [
             (share * chance, text)
-            for length, share in _shares(lengths, power).items()
-            for chance, text in _spell(votes, length, power)
+            for length, share in _shares(lengths).items()
+            for chance, text in _spell(votes, length)
         ]
         best, *others = heapq.nlargest(5, ranked)
         kept = [best, *(pair for pair in others if pair[0] * trust >= 0.001)]
@@ -82,12 +80,12 @@ def _same_view(first: Plate, second: Plate) -> bool:
     return moved < _NEW_VIEW * width
 
 
-def _shares(votes: dict, power: float) -> dict:
-    total = sum(vote**power for vote in votes.values())
-    return {key: vote**power / total for key, vote in votes.items()}
+def _shares(votes: dict) -> dict:
+    total = sum(votes.values())
+    return {key: vote / total for key, vote in votes.items()}
 
 
-def _spell(votes: dict[str, float], length: int, power: float) -> list[tuple[float, str]]:
+def _spell(votes: dict[str, float], length: int) -> list[tuple[float, str]]:
     """The best texts of one length, from a vote at each place. O and 0 vote together."""
     texts = [(1.0, "")]
     for place in range(length):
@@ -99,6 +97,6 @@ def _spell(votes: dict[str, float], length: int, power: float) -> list[tuple[flo
         joined: dict[str, float] = defaultdict(float)
         for char, vote in chars.most_common():
             joined[spelling.setdefault(fold(char), char)] += vote
-        shares = _shares(joined, power).items()
+        shares = _shares(joined).items()
         texts = heapq.nlargest(5, ((p * s, text + char) for p, text in texts for char, s in shares))
     return texts

@@ -14,7 +14,7 @@ from alprd.vision.pipeline import Pipeline
 from alprd.vision.scoring import lies_on
 
 # The fit is drawn towards these, which take the reader at its word and distrust weak signs.
-_PRIOR = np.array([0, 1, 0.5, 1, 0.7])
+_PRIOR = np.array([0, 1, 0.5, 1, 0.7, 0])
 _PRIOR_STRENGTH = 5.0
 
 

@@ -17,18 +17,19 @@ from alprd.training.legends import legend_data
 from alprd.training.loop import as_batch
 from alprd.training.networks import Issuer
 from alprd.vision.images import Grey
-from alprd.vision.issuer import CLASSES_KEY, NO_CLUE, band_view
+from alprd.vision.issuer import CLASSES_KEY, NO_CLUE
 from alprd.vision.rectify import ISSUER_FRAMING, UNIT_SQUARE, Pyramid
 
 _BATCH = 64
 # The few hundred real plates teach what real lettering looks like, but are soon learnt by heart.
 _REAL_SHARE = 0.1
-_BAND_SHARE = 0.14
+# Bands are rendered only: with real ones from a few countries, any real band passes for those.
+_BAND_SHARE = 0.2
 _CANVAS = 216, 96
 # Rendering costs half as much as learning, so each plate is used about twice.
 _FRESH, _RECENT = 26, 20_000
-# Sources whose plates all come from one country, and the band that they carry.
-_SOURCES = {"turkey": "tr", "poland": "pl", "indonesia": NO_CLUE, "sri-lanka": NO_CLUE}
+# Sources none of whose plates carry a legend or a band that is on file.
+_SOURCES = {"indonesia": NO_CLUE, "sri-lanka": NO_CLUE}
 
 
 def real_issuers(crops: list[Crop]) -> list[tuple[Crop, str]]:
@@ -88,12 +89,11 @@ class IssuerTask:
         issuers = list(self._real)
         (issuer,) = rng.choices(issuers, [len(self._real[name]) ** 0.6 for name in issuers])
         crop = rng.choice(self._real[issuer])
-        view = band_view(crop.corners) if issuer in self._countries else crop.corners
         target = (self._jitter() * ISSUER_FRAMING.size).astype(np.float32)
-        back = cv2.getPerspectiveTransform(target, view)
+        back = cv2.getPerspectiveTransform(target, crop.corners)
         view = cv2.perspectiveTransform(ISSUER_FRAMING.corners[None], back)[0]
         patch, _ = Pyramid(crop.image).cut(view, ISSUER_FRAMING)
-        if issuer not in self._countries and rng.random() < 0.7:
+        if rng.random() < 0.7:
             # Another plate's serial, lest the serial be learnt in place of the design.
             other = rng.choice(self._real[rng.choice(issuers)])
             patch[23:44] = Pyramid(other.image).cut(other.corners, ISSUER_FRAMING)[0][23:44]

@@ -14,16 +14,17 @@ CALIBRATION_FORMAT = 1
 CUT_CONFIDENCE = 0.4
 
 
-def evidence(best: Candidate, verifier_logit: float, corners: np.ndarray) -> list[float]:
-    """The terms of the logistic model."""
+def evidence(best: Candidate, verifier_logit: float | None, corners: np.ndarray) -> list[float]:
+    """The terms of the logistic model. A crop has no verifier's logit."""
     share = min(max(best.confidence, 1e-3), 1 - 1e-3)
     width_px = float(np.linalg.norm(corners[1] - corners[0]))
     return [
         1.0,
         math.log(share / (1 - share)),
-        min(verifier_logit - 4, 0),
+        0 if verifier_logit is None else min(verifier_logit - 4, 0),
         min(math.log(max(width_px, 1) / 80), 0),
         min(len(best.text) - 5, 0),
+        verifier_logit is None,  # its reading pools several views, and so seems less decided
     ]
 
 

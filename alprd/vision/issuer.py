@@ -73,6 +73,7 @@ class Issuers:
             return None
         best = max(weights, key=weights.__getitem__)
         unknown = no_clue * (_UNKNOWN if self._named else 10)
-        supported = best in fits or seen.get(best, 0) > 0.5
+        # A state's name outweighs an odd serial. One or two small letters in a band do not.
+        supported = best in fits or ("-" in best and seen.get(best, 0) > 0.5)
         share = weights[best] / (sum(weights.values()) + unknown)
         return best if supported and share >= _LEAST_SHARE else None

@@ -27,8 +27,6 @@ _CAREFUL_READS = 3
 # A less likely text than this is more often no plate at all than a misread one.
 _LEAST_CONFIDENCE = 0.15
 _LEAST_WIDTH_PX = 30
-# A crop is known to be a plate, so it counts as fully verified.
-_CROP_LOGIT = 10.0
 
 
 @dataclass
@@ -68,7 +66,8 @@ class Pipeline:
             careful = rank < _CAREFUL_READS
             texts = read_plate(pyramid, self._reader, self._syntax, detection.corners, careful)
             cut = confidence.is_cut(detection.corners, luma.shape)
-            self._conclude(trace, texts, detection, confidence.CUT_CONFIDENCE if cut else 1)
+            ceiling = confidence.CUT_CONFIDENCE if cut else 1
+            self._conclude(trace, texts, detection.corners, detection.logit, ceiling)
         likely = [plate for plate, _ in trace.readings if plate.confidence >= _LEAST_CONFIDENCE]
         likely = [self.with_issuer(pyramid, plate) for plate in likely] if issuers else likely
         trace.plates = sorted(likely, key=lambda plate: -plate.confidence)
@@ -94,19 +93,24 @@ class Pipeline:
         else:
             views.append(stretch(corners, 1, 0.9))
         texts = self._syntax.rank(pool(read_views(pyramid, self._reader, views)))
-        self._conclude(trace, texts, Detection(corners, _CROP_LOGIT), 1)
+        self._conclude(trace, texts, corners)
         trace.plates = [self.with_issuer(pyramid, plate) for plate, _ in trace.readings]
         return trace
 
     def _conclude(
-        self, trace: Trace, texts: list[Candidate], detection: Detection, ceiling: float
+        self,
+        trace: Trace,
+        texts: list[Candidate],
+        outline: np.ndarray,
+        logit: float | None = None,
+        ceiling: float = 1,
     ) -> None:
         if not texts:
             return
-        terms = confidence.evidence(texts[0], detection.logit, detection.corners)
+        terms = confidence.evidence(texts[0], logit, outline)
         chance = min(ceiling, confidence.calibrated(terms, self._weights))
         candidates = confidence.rescale(texts, chance)
-        corners = tuple((round(x), round(y)) for x, y in detection.corners.tolist())
+        corners = tuple((round(x), round(y)) for x, y in outline.tolist())
         best = candidates[0]
         trace.readings.append((Plate(best.text, best.confidence, corners, None, candidates), terms))
 

@@ -16,13 +16,13 @@ def test_a_text_that_no_frame_gave_wins_by_its_characters():
     assert fused(*(plate(text, 100 * i, 0, 0.7) for i, text in enumerate(texts))).text == "ABC123"
 
 
-def test_the_frames_of_a_standing_car_are_one_piece_of_evidence():
+def test_repeating_a_doubtful_read_does_not_make_it_sure():
     def read(x):
         return plate("ABC123", x, 0, 0.7, [("A8C123", 0.3)])
 
     assert fused(read(0)).confidence == pytest.approx(0.7)
     assert fused(*[read(0)] * 200).confidence == pytest.approx(0.7)
-    assert 0.75 < fused(*(read(50 * i) for i in range(10))).confidence < 0.9
+    assert fused(*(read(50 * i) for i in range(10))).confidence == pytest.approx(0.7)
 
 
 def test_a_long_wait_in_a_bad_spot_does_not_outvote_good_views():

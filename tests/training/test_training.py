@@ -67,8 +67,8 @@ def test_corners_are_recovered_from_a_box(photo, degrees):
 
 def test_calibration_finds_the_true_curve():
     rng = np.random.default_rng(0)
-    terms = np.column_stack([np.ones(20_000), rng.normal(0, 2, (20_000, 4))])
-    truth = np.array([-0.5, 0.6, 0.2, 0, 1])
+    terms = np.column_stack([np.ones(20_000), rng.normal(0, 2, (20_000, 5))])
+    truth = np.array([-0.5, 0.6, 0.2, 0, 1, 0.3])
     right = rng.random(20_000) < 1 / (1 + np.exp(-terms @ truth))
     np.testing.assert_allclose(fit(terms, right), truth, atol=0.07)
 

@@ -10,6 +10,7 @@ from alprd.vision.issuer import Issuers
         ([], {"other": 0.02, "us-tx": 0.98}, "VANITY", "us-tx"),
         ([], {"other": 0.99, "us-tx": 0.01}, "ABC1234", None),
         ([], {"other": 1.0}, "7ABC123", None),
+        ([], {"other": 0.01, "pl": 0.99}, "89NVJP", None),
         (["us"], {"other": 1.0}, "ABC123", None),
         (["us"], {"other": 0.0, "us-ca": 0.45, "us-co": 0.55}, "7ABC123", "us-ca"),
         (["us"], {"other": 0.0, "us-ny": 0.5, "us-va": 0.5}, "ABC1234", None),
