@@ -2,10 +2,10 @@
 
 import contextlib
 import itertools
+import multiprocessing
 import random
 import string
 import tempfile
-import threading
 import time
 from pathlib import Path
 
@@ -56,27 +56,31 @@ def searches(journal, plate):
         print(f"{name:<18}{count:5} {spent_s * 1e3:8.1f} ms  x{spent_s / scan_s:.4f} of a scan")
 
 
-def rate(daemon, rng):
+def lane(data_dir, number, filled):
+    rng, link = random.Random(number), HubLink(data_dir, f"lane{number}", lane=False)
+    for _ in range(_SENT // _LANES):
+        link.outbox.put(passage(rng, time.time()))
+    filled.wait()
+    filled.wait()  # for the daemon
+    link.close(600)
+
+
+def rate(daemon):
     """Events a second from lanes' outboxes, through the commit, to a consumer."""
-    filled = threading.Barrier(_LANES + 1)
-
-    def lane(number):
-        link = HubLink(daemon.data_dir, f"lane{number}", lane=False)
-        for _ in range(_SENT // _LANES):
-            link.outbox.put(passage(rng, time.time()))
-        filled.wait()
-        link.close(600)
-
-    lanes = [threading.Thread(target=lane, args=(number,)) for number in range(_LANES)]
-    for thread in lanes:
-        thread.start()
+    context = multiprocessing.get_context("spawn")
+    filled = context.Barrier(_LANES + 1)
+    lanes = [context.Process(target=lane, args=(daemon.data_dir, n, filled)) for n in range(_LANES)]
+    for process in lanes:
+        process.start()
     events = alprd.subscribe(daemon.publish, _STORED, replay=daemon.replay)
+    filled.wait()
+    daemon.start()  # only now, or it would take the outboxes for those of removed cameras
     filled.wait()
     started = time.perf_counter()
     numbers = [event["seq"] for event in itertools.islice(events, _SENT)]
     per_s = _SENT / (time.perf_counter() - started)
-    for thread in lanes:
-        thread.join()
+    for process in lanes:
+        process.join()
     assert numbers == list(range(_STORED + 1, _STORED + _SENT + 1))
     return per_s
 
@@ -88,7 +92,7 @@ def main():
         with contextlib.closing(Journal(daemon.data_dir)) as journal:
             searches(journal, fill(journal, rng))
         try:
-            per_s = rate(daemon.start(), rng)
+            per_s = rate(daemon)
         finally:
             daemon.kill()
         with contextlib.closing(Journal(daemon.data_dir)) as journal:

@@ -54,6 +54,9 @@ class Journal:
             INSERT INTO meta VALUES ('journal', '{new_id()}');
             INSERT INTO sqlite_sequence VALUES ('events', {start})"""
         self.database = open_database(self.path, setup, JOURNAL_FORMAT)
+        # Ids and plates are random, so each event touches index pages of its own.
+        self.database.execute("PRAGMA cache_size = -16000")
+        self.database.execute("PRAGMA wal_autocheckpoint = 4000")
         self.id: str = self.value("SELECT value FROM meta WHERE key = 'journal'")
         # The journal's own clock, by which events expire. See `Purge`.
         self.age_s: float = max(

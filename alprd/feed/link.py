@@ -14,7 +14,8 @@ from alprd.report import Report
 
 _RESEND_S = 1.0
 _HELLO_S = 0.5
-_WINDOW = 32
+# Events sent at once. Each window costs two syncs, and holds its pictures in memory.
+_WINDOW = 128
 
 
 class HubLink:

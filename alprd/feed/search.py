@@ -32,16 +32,17 @@ def search(journal: Journal, query: Query) -> Iterator[Event]:
     pattern = None if query.plate is None else plate_pattern(query.plate)
     wild = pattern is not None and not pattern.isalnum()
     terms = {
-        "plate GLOB ?" if wild else "plate = ?": pattern,
-        # The + keeps SQLite on the plate's index, which narrows far more than the camera's.
-        "+camera = ?" if pattern else "camera = ?": query.camera,
+        "plate IS NOT NULL AND plate GLOB ?" if wild else "plate = ?": pattern,
+        "camera = ?": query.camera,
         "time_s >= ?": query.since_s,
         "time_s < ?": query.until_s,
     }
     used = {term: value for term, value in terms.items() if value is not None}
     kinds = f"type IN ({','.join('?' * len(query.types))})" if query.types else "1"
+    # Even a scan of the plates' index beats the others, which would have to fetch every row.
+    table = "events INDEXED BY events_by_plate" if pattern else "events"
     numbers = journal.database.execute(
-        f"SELECT seq FROM events WHERE {' AND '.join([*used, kinds])}"
+        f"SELECT seq FROM {table} WHERE {' AND '.join([*used, kinds])}"
         " ORDER BY time_s DESC, seq DESC LIMIT ?",
         (*used.values(), *query.types, query.last or -1),
     ).fetchall()

@@ -28,7 +28,7 @@ def open_database(path: Path, schema: str, version: int) -> sqlite3.Connection:
         # NORMAL could lose a commit on power loss after it had been published.
         database.execute("PRAGMA synchronous = FULL")
         database.execute("PRAGMA secure_delete = ON")
-        database.execute("PRAGMA journal_size_limit = 8388608")
+        database.execute("PRAGMA journal_size_limit = 33554432")
         if found == 0:
             database.executescript(f"BEGIN; {schema}; PRAGMA user_version = {version}; COMMIT")
     except BaseException:
