@@ -71,9 +71,11 @@ class Outbox:
         return [draft for draft in drafts if draft.event["id"] not in erased]
 
     def count(self) -> int:
-        query = "SELECT count(*) FROM events WHERE NOT draft"
-        saved = self._attempt(lambda database: database.execute(query).fetchall()) or [(0,)]
-        return saved[0][0] + sum(1 for change in self._unsaved.values() if change and not change[1])
+        """How many events wait. A change that is not on disk yet overrides what is."""
+        query = "SELECT id FROM events WHERE NOT draft"
+        saved = self._attempt(lambda database: database.execute(query).fetchall()) or []
+        unsaved = sum(1 for change in self._unsaved.values() if change and not change[1])
+        return unsaved + sum(id not in self._unsaved for (id,) in saved)
 
     def save(self) -> None:
         """Writes what is not on disk yet. On failure it stays in memory, and `problem` says why."""

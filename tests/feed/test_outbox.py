@@ -43,3 +43,12 @@ def test_what_cannot_be_saved_at_the_end_is_named(tmp_path, caplog):
     outbox.put(submission)
     outbox.abandon()
     assert f"lost 1 events that the disk refused: {submission.event.id}" in caplog.text
+
+
+def test_an_acknowledged_event_no_longer_waits_even_if_the_disk_keeps_it(tmp_path):
+    with contextlib.closing(Outbox(tmp_path / "a.db")) as outbox:
+        outbox.put(submission := passage())
+        outbox._database.execute("PRAGMA query_only = ON")
+        outbox.remove([submission.event.id])
+        assert outbox.problem
+        assert (outbox.count(), outbox.waiting(9)) == (0, [])
