@@ -29,6 +29,7 @@ def evaluate(
     region: options.Regions = None,
     crop: options.Crop = False,
     model: options.Model = None,
+    backend: options.Backend = None,
 ) -> None:
     """Score the reader on a labelled folder, and say where the misses were lost."""
     from alprd.cli.inputs import FileReader, is_photo
@@ -37,7 +38,7 @@ def evaluate(
 
     with clear_errors():
         labels = read_labels(folder)
-        reader = FileReader(options.region_list(region), model, crop)
+        reader = FileReader(options.region_list(region), model, crop, backend)
     score, failed = Score(), False
     with progress_bar() as bar:
         for name, plates in bar.track(labels.items(), description="Scoring"):

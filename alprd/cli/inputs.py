@@ -6,12 +6,16 @@ from pathlib import Path
 
 import cv2
 
+from alprd.cli.console import say
 from alprd.lanes.frame import SourceError
 from alprd.lanes.settings import Camera
 from alprd.lanes.track import Track
 from alprd.lanes.video import read_video
+from alprd.vision.backend import NOT_INSTALLED, choose_backend
 from alprd.vision.images import PHOTO_SUFFIXES, load_luma
-from alprd.vision.pipeline import Pipeline, Trace
+from alprd.vision.pipeline import Pipeline
+from alprd.vision.process import dedicate_process
+from alprd.vision.trace import Trace
 
 _VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".flv", ".3gp", ".dav"),
@@ -41,11 +45,16 @@ def is_photo(path: Path) -> bool:
 class FileReader:
     """Reading raises OSError or ValueError."""
 
-    def __init__(self, regions: list[str], model: Path | None, crop: bool) -> None:
-        cv2.setNumThreads(1)
+    def __init__(
+        self, regions: list[str], model: Path | None, crop: bool, backend: str | None
+    ) -> None:
+        dedicate_process()
         cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
-        self._pipeline = Pipeline(regions, model)
-        self._regions, self._model, self._crop = regions, model, crop
+        chosen = choose_backend(backend or "auto")
+        # Whoever has neither PyCUDA nor asked about it need not hear of it with every photo.
+        if chosen.why_not_cuda and (backend or chosen.why_not_cuda != NOT_INSTALLED):
+            say(f"alprd: {chosen}")
+        self._pipeline, self._crop = Pipeline(regions, model, chosen), crop
 
     def photo(self, path: Path) -> tuple[Trace, tuple[int, ...]]:
         luma = load_luma(path)
@@ -54,8 +63,8 @@ class FileReader:
     def video(self, path: Path, progress: Callable[[float], None]) -> Iterator[Track]:
         if self._crop:
             raise ValueError("--crop is for photos, and this is none")
-        camera = Camera(source=str(path.absolute()), regions=tuple(self._regions))
+        camera = Camera(source=str(path.absolute()))
         try:
-            yield from read_video(camera, self._model, progress)
+            yield from read_video(camera, self._pipeline, progress)
         except SourceError as error:
             raise ValueError(error.down.detail) from None

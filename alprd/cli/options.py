@@ -16,6 +16,10 @@ Regions = Annotated[
 ]
 Crop = Annotated[bool, typer.Option("--crop", help="Each image is one plate.")]
 Model = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder that alprd train wrote.")]
+Backend = Annotated[
+    str | None,
+    typer.Option(metavar="auto|cpu|cuda", help="Where it runs. auto, the default, prefers a GPU."),
+]
 DataDir = Annotated[Path, typer.Option(metavar="DIR", help="The daemon's data folder.")]
 ServerKey = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The daemon's .key file, for a secured feed.")

@@ -31,17 +31,15 @@ def read(
     crop: options.Crop = False,
     model: options.Model = None,
     engine: Annotated[str, typer.Option(metavar="neural", help="The recogniser.")] = "neural",
-    backend: Annotated[str, typer.Option(metavar="auto|cpu", help="Where it runs.")] = "auto",
+    backend: options.Backend = None,
 ) -> None:
     """Read the plates in photos and videos."""
     if engine != "neural":
         fail(f'this version has no engine "{engine}"; use neural')
-    if backend not in ("auto", "cpu"):
-        fail(f'this version has no backend "{backend}"; use auto or cpu')
     from alprd.cli.inputs import FileReader, media_in
 
     with clear_errors():
-        reader = FileReader(options.region_list(region), model, crop)
+        reader = FileReader(options.region_list(region), model, crop, backend)
     failures = []
 
     def failed(name: object, why: str) -> None:

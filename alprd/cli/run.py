@@ -19,6 +19,7 @@ def run(
         ),
     ],
     region: options.Regions = None,
+    backend: options.Backend = None,
 ) -> None:
     """Run the daemon until SIGTERM or Ctrl-C. SIGHUP reloads the configuration."""
     from alprd.daemon import config
@@ -29,11 +30,14 @@ def run(
     if "://" not in target and target.lower().endswith((".yaml", ".yml")):
         if region:
             fail("--region goes with a source; in a configuration, set each camera's regions")
+        if backend:
+            fail("--backend goes with a source; in a configuration, set the key backend")
         load = functools.partial(config.load, Path(target).absolute())
     else:
         if "://" not in target and not Path(target).exists():
             fail(f"{redact(target)}: no such file, folder or device")
-        fields = {"cameras": {"camera": {"source": target, "regions": options.region_list(region)}}}
+        camera = {"source": target, "regions": options.region_list(region)}
+        fields = {"cameras": {"camera": camera}, "backend": backend or "auto"}
         load = functools.partial(config.validate, fields, Path.cwd(), lambda _: "alprd")
     start_logging("supervisor")
     try:

@@ -15,6 +15,7 @@ class NetworkName(enum.StrEnum):
     VERIFIER = "verifier"
     READER = "reader"
     ISSUER = "issuer"
+    LEGEND = "legend"
 
 
 def train(

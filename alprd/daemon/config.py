@@ -5,7 +5,7 @@ import importlib.util
 import re
 import typing
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import yaml
 from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
@@ -55,6 +55,7 @@ class Config(Section):
     data_dir: LocalPath = Field(default=Path("data"), validate_default=True)
     node: Name = Field(default_factory=host_name)
     model: LocalPath | None = None
+    backend: Literal["auto", "cpu", "cuda"] = "auto"
     feed: Feed = Feed()
     metrics: Metrics = Metrics()
     retention: Retention = Retention()
@@ -171,6 +172,13 @@ def _unmet_needs(config: Config) -> typing.Iterator[tuple[Place, str]]:
             Pipeline(model=config.model)
         except ValueError as error:
             yield ("model",), str(error)
+    if config.backend == "cuda":
+        from alprd.vision.backend import choose_backend
+
+        try:
+            choose_backend(config.backend)
+        except ValueError as error:
+            yield ("backend",), str(error)
     for name, camera in config.cameras.items():
         for extra, module in (("gpio", "gpiod"), ("serial", "serial")):
             if getattr(camera.trigger, extra, None) and not importlib.util.find_spec(module):

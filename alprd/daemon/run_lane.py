@@ -1,21 +1,29 @@
 """A lane's process."""
 
 import logging
+import math
+import os
 import time
 from pathlib import Path
-
-import cv2
 
 from alprd.daemon.worker import MISCONFIGURED, Line
 from alprd.feed.link import HubLink
 from alprd.lanes.capture import Capture
 from alprd.lanes.eye import Eye
 from alprd.lanes.frame import Down, Frame, Quiet
-from alprd.lanes.lane import Lane
+from alprd.lanes.lane import TRIGGER_DELAY_S, Lane
+from alprd.lanes.packets import Dam
 from alprd.lanes.settings import Camera
-from alprd.lanes.sources import is_live, signs
+from alprd.lanes.sources import signs
+from alprd.lanes.stream import is_live
+from alprd.vision.backend import choose_backend
+from alprd.vision.pipeline import Pipeline
+from alprd.vision.process import dedicate_process
 
-_TURN_S = 0.02
+# The longest sleep. A frame that is due, or a word from the hub, ends it at once.
+_TURN_S = 0.25
+# Under overload, analysis yields to decoding and to the hub.
+_NICENESS = 3
 # Frames held while the lane is busy, for a trigger's sake. Only the newest is read otherwise.
 _BACKLOG = 12
 # On top of the camera's time-outs and the wait for a keyframe. Past it, FFmpeg itself is stuck.
@@ -27,24 +35,37 @@ _UPLOAD_S = 1.0
 log = logging.getLogger(__name__)
 
 
-def main(line: Line, data_dir: Path, name: str, camera: Camera, model: Path | None) -> int:
-    cv2.setNumThreads(1)
+def main(
+    line: Line, data_dir: Path, name: str, camera: Camera, model: Path | None, backend: str
+) -> int:
+    dedicate_process()
     try:
-        eye = Eye(camera, model)
+        chosen = choose_backend(backend)
+        eye = Eye(camera, Pipeline(camera.regions, model, chosen))
         link = HubLink(data_dir, name, lane=True)
         drafts = link.outbox.drafts()
     except ValueError as error:
         log.error("%s", error)
         return MISCONFIGURED
+    log.info("%s", chosen)
     eye.warm_up()
-    report, live = line.report, is_live(camera)
+    report, live, rules = line.report, is_live(camera), camera.trigger
     lane = Lane(name, camera, eye, link, report)
     lane.restore(drafts, time.monotonic())
+    dam: Dam | None = None
+    if rules and rules.hold_packets:
+        dam = Dam(rules.before_s + TRIGGER_DELAY_S)
     memory = data_dir / "folders" / f"{name}.db"
-    capture = Capture(signs(camera, memory, report.position_s), live, _BACKLOG)
+    capture = Capture(signs(camera, memory, report.position_s, dam), live, _BACKLOG)
+    # Linux gives each thread its own niceness, so decoding, which has started, keeps the better.
+    os.nice(_NICENESS)
     frame_s = time.monotonic()
     while not line.stopping:
-        taken, dropped = capture.take(_TURN_S)
+        capture.wake_from(lane.due_s())
+        if dam:
+            dam.wanted_s = lane.wanted_s()
+        link.wait(_TURN_S, capture.fileno())
+        taken, dropped = capture.take()
         frames = [sign for sign in taken if isinstance(sign, Frame)]
         for sign in taken:
             if isinstance(sign, Down):
@@ -57,17 +78,18 @@ def main(line: Line, data_dir: Path, name: str, camera: Camera, model: Path | No
             else:
                 lane.frame(sign, newest=not live or sign is frames[-1])
                 report.position_s, frame_s = sign.position_s, sign.time_s
+                dropped += sign.skipped
         for trigger in link.exchange():
             lane.trigger(trigger, time.monotonic())
-        now_s = time.monotonic()
+        now_s, held_s = time.monotonic(), dam.packet_s if dam else -math.inf
         if not taken:
             lane.idle(now_s)
-            if now_s - capture.alive_s > 3 * camera.timeout_s + _STUCK_S:
+            if now_s - max(capture.alive_s, held_s) > 3 * camera.timeout_s + _STUCK_S:
                 log.error("the camera's driver is stuck; starting afresh")
                 return 1
         report.count("frames", name, by=len(frames) + dropped)
-        report.count("frames_dropped", name, by=dropped + (len(frames[1:]) if live else 0))
-        report.gauges["frame_age_seconds", name] = now_s - frame_s
+        report.count("frames_dropped", name, by=dropped)
+        report.gauges["frame_age_seconds", name] = now_s - max(frame_s, held_s)
         link.describe(report)
         line.progress()
     lane.finish()

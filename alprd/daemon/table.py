@@ -17,7 +17,7 @@ def process_table(config: Config) -> dict[str, Row]:
     hub = config.data_dir, config.node, config.feed, config.retention
     table = {HUB: Row("alprd.daemon.run_hub", hub)}
     for name, camera in config.cameras.items():
-        lane = config.data_dir, name, camera, config.model
+        lane = config.data_dir, name, camera, config.model, config.backend
         table[f"lane.{name}"] = Row("alprd.daemon.run_lane", lane)
         # Inputs have their own process, so that no edge is missed while a lane restarts.
         for kind in ("gpio", "serial"):

@@ -44,6 +44,10 @@ class HubLink:
     def discard(self, id: str) -> None:
         self.outbox.remove([id])
 
+    def wait(self, wait_s: float, descriptor: int) -> None:
+        """Until the hub has something to say, or the descriptor is readable."""
+        zmq.zmq_poll([(self._socket, zmq.POLLIN), (descriptor, zmq.POLLIN)], round(wait_s * 1000))
+
     def exchange(self, wait_s: float = 0) -> list[Event]:
         """Does what is due. Returns the triggers that the hub holds open, repeats included."""
         triggers, acknowledged = [], []

@@ -22,6 +22,7 @@ class Window:
     time_s: float
     start_s: float
     end_s: float
+    deadline_s: float  # for its frames
     nearest: Frame | None = None
     seen: dict[Track, float] = field(default_factory=dict)  # how well each showed in it
 
@@ -50,9 +51,9 @@ class Answers:
         self.remember(trigger["id"])
         # Never far ahead, or a clock that was stepped back would put the answer off.
         time_s = min(unix_time(trigger["time"]) - offset_s, now_s + 5)
-        window = Window(
-            trigger, time_s, time_s - self._rules.before_s, time_s + self._rules.after_s
-        )
+        start_s, end_s = time_s - self._rules.before_s, time_s + self._rules.after_s
+        # Held packets are decoded only now, however late the trigger is.
+        window = Window(trigger, time_s, start_s, end_s, max(end_s, now_s) + _GRACE_S)
         self.windows = sorted([*self.windows, window], key=lambda window: window.time_s)
 
     def wants(self, time_s: float) -> bool:
@@ -73,7 +74,9 @@ class Answers:
     def due(self, frames_s: float, now_s: float, camera_up: bool) -> list[Answer]:
         """Settles the windows that frames have passed, or that have waited long enough."""
         answers = []
-        while self.windows and self.windows[0].end_s < max(frames_s, now_s - _GRACE_S):
+        while self.windows and (
+            self.windows[0].end_s < frames_s or self.windows[0].deadline_s < now_s
+        ):
             answers.append(self._settle(self.windows.pop(0), camera_up))
         return answers
 

@@ -1,6 +1,9 @@
 """The thread that drains a source, so that a slow reader never makes it lag."""
 
 import collections
+import contextlib
+import math
+import os
 import threading
 import time
 from collections.abc import Iterator
@@ -10,44 +13,68 @@ from alprd.lanes.sources import Sign
 
 
 class Capture:
+    """Its descriptor becomes readable when there is something to take that cannot wait."""
+
     def __init__(self, signs: Iterator[Sign], live: bool, backlog: int = 1) -> None:
         """A `live` source keeps its newest `backlog` frames. Any other waits for the reader."""
         self._live, self._backlog = live, backlog
         self._waiting: collections.deque[Frame | Down | Quiet] = collections.deque()
-        self._changed = threading.Condition()
+        self._taken = threading.Condition()
+        self._bell = os.eventfd(0, os.EFD_NONBLOCK | os.EFD_CLOEXEC)
         self._failure: BaseException | None = None
-        self._dropped = 0
+        self._frames = self._dropped = 0
+        self._due_s = -math.inf
         self.alive_s = time.monotonic()
         threading.Thread(target=self._drain, args=(signs,), daemon=True, name="capture").start()
+
+    def fileno(self) -> int:
+        return self._bell
+
+    def wake_from(self, time_s: float) -> None:
+        """Earlier frames gather in silence: waking for each would cost a tenth of its decoding."""
+        with self._taken:
+            self._due_s = time_s
+            if self._waiting and self._is_urgent(self._waiting[-1]):
+                os.eventfd_write(self._bell, 1)
+
+    def _is_urgent(self, sign: Frame | Down | Quiet) -> bool:
+        crowded = 2 * self._frames > self._backlog
+        return not isinstance(sign, Frame) or sign.still or sign.time_s >= self._due_s or crowded
 
     def _drain(self, signs: Iterator[Sign]) -> None:
         try:
             for sign in signs:
-                with self._changed:
-                    self.alive_s = time.monotonic()
-                    if sign is not None:
-                        self._add(sign)
+                self.alive_s = time.monotonic()
+                if sign is not None:
+                    with self._taken:
+                        urgent = self._add(sign)
+                    if urgent:
+                        os.eventfd_write(self._bell, 1)
         except BaseException as error:
             self._failure = error
+            os.eventfd_write(self._bell, 1)
 
-    def _add(self, sign: Frame | Down | Quiet) -> None:
-        frames = [waiting for waiting in self._waiting if isinstance(waiting, Frame)]
+    def _add(self, sign: Frame | Down | Quiet) -> bool:
         if not self._live:
-            self._changed.wait_for(lambda: len(self._waiting) < 2)
-        elif isinstance(sign, Frame) and len(frames) >= self._backlog:
-            self._waiting = collections.deque(w for w in self._waiting if w is not frames[0])
-            self._dropped += 1
+            # Stills can be huge.
+            room = self._backlog if isinstance(sign, Frame) and not sign.still else 2
+            self._taken.wait_for(lambda: len(self._waiting) < room)
+        elif isinstance(sign, Frame) and self._frames >= self._backlog:
+            del self._waiting[[isinstance(waiting, Frame) for waiting in self._waiting].index(True)]
+            self._frames, self._dropped = self._frames - 1, self._dropped + 1
         self._waiting.append(sign)
-        self._changed.notify_all()
+        self._frames += isinstance(sign, Frame)
+        return self._is_urgent(sign)
 
-    def take(self, wait_s: float) -> tuple[list[Frame | Down | Quiet], int]:
+    def take(self) -> tuple[list[Frame | Down | Quiet], int]:
         """All that is waiting, and how many frames were dropped since the last call."""
-        if self._failure:
-            raise self._failure
-        with self._changed:
-            self._changed.wait_for(lambda: self._waiting, wait_s)
+        with self._taken:
+            with contextlib.suppress(BlockingIOError):
+                os.eventfd_read(self._bell)
+            if self._failure:
+                raise self._failure
             taken, dropped = list(self._waiting), self._dropped
             self._waiting.clear()
-            self._dropped = 0
-            self._changed.notify_all()
+            self._frames = self._dropped = 0
+            self._taken.notify()
         return taken, dropped

@@ -1,8 +1,9 @@
-"""Reading a camera's frames, within its zone and outside its masks."""
+"""Reading a camera's frames with as little work as will do, within its zone and outside masks."""
 
+import math
 import time
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -11,47 +12,118 @@ from alprd.lanes.frame import Frame
 from alprd.lanes.motion import MotionGate
 from alprd.lanes.settings import Camera
 from alprd.lanes.track import Track
+from alprd.vision.boxes import bounding_box, iou
 from alprd.vision.pipeline import Pipeline
 from alprd.vision.plate import Plate, centre
 from alprd.vision.rectify import Pyramid
+from alprd.vision.trace import Trace
+from alprd.vision.verify import Detection
+from alprd_kernels.cpu import full_range
 
 # A detection this certain keeps a track alive even where its text cannot be read.
 _GLIMPSE_LOGIT = 3.0
+# Everything is searched this often, changed or not, for what the gate may have missed.
+_SWEEP_S = 4.0
+# A new plate is read in every frame until it has arrived, or has had this many reads.
+_EAGER_READS = 4
+# A plate with this many reads and this confidence is settled. It is followed by its outline, and
+# read again only now and then, in case another has taken its place.
+_SETTLED_READS, _SETTLED_CONFIDENCE, _REREAD_S = 3, 0.95, 0.6
+# The overlap with its expected outline at which a detection is taken for a settled plate.
+_SAME_PLACE = 0.4
+# Frame times jitter, and a search that is almost due should not wait for another frame.
+_EARLY = 0.95
 
 
 @dataclass(frozen=True)
 class Look:
-    plates: list[Plate]
-    glimpses: list[tuple[float, float]]
-    seconds: dict[str, float]
+    plates: list[Plate] = field(default_factory=list)
+    glimpses: list[tuple[float, float]] = field(default_factory=list)  # centres, legible or not
+    followed: dict[Track, np.ndarray] = field(default_factory=dict)  # unread, with their corners
+    seconds: dict[str, float] = field(default_factory=dict)  # by stage; none where nothing moved
 
 
 class Eye:
-    def __init__(self, camera: Camera, model: Path | None) -> None:
-        self._pipeline = Pipeline(camera.regions, model)
-        self._gate = MotionGate()
+    def __init__(self, camera: Camera, pipeline: Pipeline) -> None:
+        self._pipeline, self._interval_s = pipeline, _EARLY * camera.search_interval_s
+        self._gate = MotionGate(camera)
         self._zone = np.array(camera.zone, np.float32) if camera.zone else None
         self._masks = [np.array(mask, np.float32) for mask in camera.masks]
+        self._searched_s = self._swept_s = self._looked_s = -math.inf
 
     def warm_up(self) -> None:
         """Compiles the kernels, which would otherwise cost the first vehicle."""
-        self._pipeline.scene(np.random.default_rng(0).integers(0, 255, (64, 128), np.uint8))
+        noise = np.random.default_rng(0).integers(0, 255, (64, 128), np.uint8)
+        self._gate.update(noise)
+        self._pipeline.scene(full_range(noise))
 
-    def look(self, frame: Frame, always: bool = False) -> Look | None:
-        """None where nothing has moved, unless `always`."""
-        started = time.perf_counter()
-        luma = frame.luma()
-        if not (self._gate.admits(luma, frame.time_s) or always or frame.still):
-            return None
+    def due_s(self, tracks: Sequence[Track]) -> float:
+        """The time from which a frame is worth a look."""
+        eager = any(map(self._is_eager, tracks))
+        return self._looked_s if eager else self._searched_s + self._interval_s
+
+    def in_view(self, tracks: Sequence[Track]) -> dict[Track, float]:
+        """The tracks that showed at the last search or since, with how well."""
+        return {t: t.last.quality for t in tracks if t.last.time_s >= self._searched_s}
+
+    def look(self, frame: Frame, tracks: Sequence[Track], afresh: bool = False) -> Look:
+        """Searches what has changed, or with `afresh` everything. Between searches, it only looks
+        at new plates.
+        """
+        started, time_s = time.perf_counter(), frame.time_s
+        plane, is_full_range = frame.plane()
+        sought = [track for track in tracks if self._is_eager(track)]
+        sweep = afresh or frame.still or time_s - self._swept_s >= _SWEEP_S
+        area, followed = None, {}
+        if sweep or time_s >= self._searched_s + self._interval_s:
+            area, in_view = self._gate.update(plane, sweep), self.in_view(tracks)
+            for track in (track for track in tracks if track not in sought):
+                outline = np.array(track.last.plate.corners)
+                if track in in_view and not (area and self._gate.is_due(bounding_box(outline))):
+                    followed[track] = outline
+                else:
+                    sought.append(track)
+            self._searched_s = time_s
+        self._looked_s, self._swept_s = time_s, time_s if sweep else self._swept_s
+        if not area and not sought:
+            return Look(followed=followed)
+
+        pyramid = Pyramid(plane if is_full_range else full_range(plane))
         seconds = {"prepare": time.perf_counter() - started}
-        trace = self._pipeline.scene(luma, issuers=False)
-        glimpses = [
-            tuple(found.corners.mean(0).tolist())
-            for found in trace.verified
-            if found.logit > _GLIMPSE_LOGIT
-        ]
-        plates = [plate for plate in trace.plates if self._watches(centre(plate), luma.shape)]
-        return Look(plates, glimpses, seconds | trace.seconds)
+        expected = {track: track.outline_at(time_s) for track in sought}
+        finder, outlines = self._pipeline.finder, list(expected.values())
+        if frame.still:
+            trace = finder.everywhere(pyramid)
+        else:
+            trace = finder.within(pyramid, outlines, area, self._gate.is_due)
+            trace.verified = [d for d in trace.verified if not _track_at(d, followed)]
+        settled = {
+            track: outline
+            for track, outline in expected.items()
+            if not afresh and not frame.still and _is_settled(track, time_s)
+        }
+        followed |= self._follow_or_read(pyramid, trace, settled)
+        glimpses = [_middle(found) for found in trace.verified if found.logit > _GLIMPSE_LOGIT]
+        plates = [plate for plate in trace.plates if self._watches(centre(plate), plane.shape)]
+        return Look(plates, glimpses, followed, seconds | trace.seconds)
+
+    def _follow_or_read(
+        self, pyramid: Pyramid, trace: Trace, settled: dict[Track, np.ndarray]
+    ) -> dict[Track, np.ndarray]:
+        followed, unknown = {}, []
+        for found in trace.verified:
+            if self._watches(_middle(found), pyramid.level(0).shape):
+                track = _track_at(found, settled)
+                if track and track not in followed and found.logit > _GLIMPSE_LOGIT:
+                    followed[track] = found.corners
+                else:
+                    unknown.append(found)
+        self._pipeline.read(pyramid, trace, unknown)
+        return followed
+
+    def _is_eager(self, track: Track) -> bool:
+        just_read = track.read_s == self._looked_s and not track.still
+        return just_read and not track.arrived and track.frames < _EAGER_READS
 
     def name_issuer(self, track: Track) -> None:
         """Looks once, and again later only if that named none and a better frame has come."""
@@ -65,3 +137,21 @@ class Eye:
         if self._zone is not None and cv2.pointPolygonTest(self._zone, fraction, False) < 0:
             return False
         return all(cv2.pointPolygonTest(mask, fraction, False) < 0 for mask in self._masks)
+
+
+def _is_settled(track: Track, time_s: float) -> bool:
+    sure = track.frames >= _SETTLED_READS and track.plate.confidence >= _SETTLED_CONFIDENCE
+    return sure and time_s - track.read_s < _REREAD_S
+
+
+def _middle(found: Detection) -> tuple[float, float]:
+    x, y = found.corners.mean(0).tolist()
+    return x, y
+
+
+def _track_at(found: Detection, outlines: dict[Track, np.ndarray]) -> Track | None:
+    if not outlines:
+        return None
+    boxes = bounding_box(np.array([found.corners, *outlines.values()]))
+    overlaps = iou(boxes[:1], boxes[1:])[0]
+    return list(outlines)[overlaps.argmax()] if overlaps.max() > _SAME_PLACE else None

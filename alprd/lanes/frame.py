@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from alprd.vision.images import Grey
+from alprd_kernels.cpu import full_range
 
 # Formats whose first plane is 8-bit luma, which is used as it lies.
 _PLANAR = {"gray", "nv12", "nv21", "nv16"} | {
@@ -31,17 +32,22 @@ class Frame:
     position_s: float = 0.0  # within a video file
     still: bool = False  # no other frame may show this vehicle
     done: Callable[[], None] | None = None  # called once what it shows is safely stored
+    skipped: int = 0  # frames before it that were not decoded, to keep up
 
     def luma(self) -> Grey:
+        plane, is_full_range = self.plane()
+        return plane if is_full_range else full_range(plane)
+
+    def plane(self) -> tuple[Grey, bool]:
+        """The luma as it lies, and whether its levels span 0 to 255."""
         picture = self.picture
         if isinstance(picture, np.ndarray) or not _has_luma_plane(picture):
-            return self._upright(cv2.cvtColor(self._bgr(), cv2.COLOR_BGR2GRAY))
+            return self._upright(cv2.cvtColor(self._bgr(), cv2.COLOR_BGR2GRAY)), True
         plane = picture.planes[0]
         rows = np.frombuffer(plane, np.uint8, plane.line_size * plane.height)  # type: ignore[call-overload]
         luma = rows.reshape(plane.height, plane.line_size)[:, : plane.width]
-        if picture.color_range != _FULL_RANGE and not picture.format.name.startswith(("yuvj", "g")):
-            luma = cv2.addWeighted(luma, 255 / 219, luma, 0, -16 * 255 / 219)
-        return self._upright(luma)
+        full = picture.color_range == _FULL_RANGE or picture.format.name.startswith(("yuvj", "g"))
+        return self._upright(luma), full
 
     def colour(self) -> np.ndarray:
         return self._upright(self._bgr())

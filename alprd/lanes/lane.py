@@ -18,7 +18,7 @@ from alprd.lanes.tracking import Tracker
 from alprd.report import Report
 
 # How late a trigger may reach the lane and still find the frames around its own time.
-_TRIGGER_DELAY_S = 2.0
+TRIGGER_DELAY_S = 2.0
 # The frames kept for that are thinned to this spacing, which bounds their memory.
 _KEPT_SPACING_S = 0.09
 # A free-running lane has read them already, and needs a few only for a no_read's picture.
@@ -78,24 +78,31 @@ class Lane:
         spacing_s = _KEPT_SPACING_S if self._camera.trigger else _FREE_SPACING_S
         spaced = not self._kept or frame.time_s - self._kept[-1][0].time_s >= spacing_s
         tracks = None
-        if (wanted and (newest or spaced)) or (newest and self._is_watching(frame.time_s)):
+        due = frame.time_s >= self._watch_s() or (frame.still and not self._camera.trigger)
+        if (wanted and (newest or spaced)) or (newest and due):
             tracks = self._read(frame)
             self._answers.note(frame, tracks)
+        elif wanted or due:
+            self._report.count("frames_dropped", self._name)
+        if spaced and tracks is None and not self._camera.trigger:
+            tracks = self._eye.in_view(self._tracker.tracks)
         if spaced:
             self._kept.append((frame, tracks))
-            while self._kept[0][0].time_s < frame.time_s - self._rules.before_s - _TRIGGER_DELAY_S:
+            while self._kept[0][0].time_s < frame.time_s - self._rules.before_s - TRIGGER_DELAY_S:
                 self._kept.popleft()
         if frame.done:
             frame.done()
 
     def quiet(self, time_s: float) -> None:
         """The camera works, and has shown all that it saw before `time_s`."""
-        self._announce("up", None)
+        if self._state != "up":
+            self._announce("up", None)
         if self._blind_since_s is not None:
             self._tracker.resume(time_s, time_s - self._frames_s)
             self._blind_since_s = None
         self._frames_s = time_s
-        self._advance(time_s, -math.inf)
+        if self._tracker.tracks or self._answers.windows:
+            self._advance(time_s, -math.inf)
 
     def down(self, down: Down, now_s: float) -> None:
         if down.reason == "ended":
@@ -113,21 +120,34 @@ class Lane:
         """Answers every trigger and ends every passage."""
         self._advance(math.inf, math.inf)
 
-    def _is_watching(self, time_s: float) -> bool:
+    def due_s(self) -> float:
+        """The time from which frames should be handed over without delay."""
+        return min([self._watch_s(), *(window.start_s for window in self._answers.windows)])
+
+    def _watch_s(self) -> float:
         """A triggered lane glances at a vehicle that it has reported, lest it be billed again."""
+        if not self._camera.trigger:
+            return self._eye.due_s(self._tracker.tracks)
         lingering = any(track.published for track in self._tracker.tracks)
-        return not self._camera.trigger or (lingering and time_s - self._read_s >= _GLANCE_S)
+        return self._read_s + _GLANCE_S if lingering else math.inf
+
+    def wanted_s(self) -> float | None:
+        """The time from which frames must be decoded, or None while none are needed."""
+        starts = [window.start_s for window in self._answers.windows]
+        return min(starts, default=self._frames_s if self._tracker.tracks else None)
 
     def _read(self, frame: Frame) -> dict[Track, float]:
         self._read_s = frame.time_s
         windows = self._answers.windows
-        look = self._eye.look(frame, bool(windows) or self._tracker.is_unsettled(frame.time_s))
-        if look is None:  # nothing moved, so what was last read is still there
-            return next((tracks for _, tracks in reversed(self._kept) if tracks is not None), {})
-        self._report.count("frames_read", self._name)
+        # Until a trigger has its plate, no effort is spared.
+        afresh = any(not window.seen for window in windows)
+        look = self._eye.look(frame, self._tracker.tracks, afresh)
+        if look.seconds:
+            self._report.count("frames_read", self._name)
         for stage, seconds in look.seconds.items():
             self._report.timings["stage_seconds", self._name, stage].append(seconds)
-        seen = self._tracker.see(frame.time_s, look.plates, frame, look.glimpses)
+        self._tracker.see(frame.time_s, look.plates, frame, look.glimpses, look.followed)
+        seen = self._eye.in_view(self._tracker.tracks)
         if not self._camera.trigger:
             self._publish_arrivals(self._tracker.arrivals())
         elif sum(t.arrived and not t.published for t in self._tracker.tracks) < len(windows):

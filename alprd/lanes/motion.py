@@ -1,29 +1,56 @@
-"""The motion gate: a frame that looks like the last one read need not be read."""
+"""The motion gate: only what has changed since it was last searched is searched again."""
 
 import cv2
 import numpy as np
 
+from alprd.lanes.settings import Camera
+from alprd.vision.find import Area
 from alprd.vision.images import Grey
+from alprd_kernels.cpu import coarse_cells
+from alprd_kernels.reference import COARSE_PX
 
-_CELL_PX = 16
 # Grey levels by which a cell must change. Lower wakes on sensor noise, higher misses dark cars.
 _CHANGE = 6
-# A still scene is read this often all the same, which keeps a waiting car's track alive.
-_STILL_S = 0.4
+# The cells around a change that are searched with it, since clipping needs room around a plate.
+_MARGIN = 2
 
 
 class MotionGate:
-    def __init__(self) -> None:
-        self._cells: Grey = np.empty((0, 0), np.uint8)
-        self._read_s = float("-inf")
+    def __init__(self, camera: Camera) -> None:
+        self._camera = camera
+        self._shape: tuple[int, ...] = ()
 
-    def admits(self, luma: Grey, time_s: float) -> bool:
-        size = max(1, luma.shape[1] // _CELL_PX), max(1, luma.shape[0] // _CELL_PX)
-        # Sixteen samples a cell average the noise out at a fraction of a full pass's cost.
-        sampled = cv2.resize(luma, (4 * size[0], 4 * size[1]))
-        cells = cv2.resize(sampled, size, interpolation=cv2.INTER_AREA)
-        due = cells.shape != self._cells.shape or time_s - self._read_s >= _STILL_S
-        if due or cv2.absdiff(cells, self._cells).max() >= _CHANGE:
-            self._cells, self._read_s = cells, time_s
-            return True
-        return False
+    def update(self, luma: Grey, everything: bool = False) -> Area | None:
+        """The area that is due for a search, if any."""
+        cells = coarse_cells(luma)
+        if luma.shape != self._shape:
+            self._shape, self._watched, everything = luma.shape, self._watch(luma.shape), True
+            self._searched, self._changed = cells, np.ones(cells.shape, bool)
+        # A change is searched twice, because the first search may have met a blur.
+        earlier, self._changed = self._changed, cv2.absdiff(cells, self._searched) >= _CHANGE
+        self._due = self._watched if everything else (self._changed | earlier) & self._watched
+        # Other cells keep their old value, so that a slow change adds up.
+        np.copyto(self._searched, cells, where=self._due)
+        x, y, width, height = cv2.boundingRect(self._due.view(np.uint8))
+        if not width:
+            return None
+        left, top = (max(0, side - _MARGIN) * COARSE_PX for side in (x, y))
+        right, bottom = ((side + _MARGIN) * COARSE_PX for side in (x + width, y + height))
+        return left, top, right - left, bottom - top
+
+    def is_due(self, box: np.ndarray) -> bool:
+        """Whether a box in pixels touches a cell that the last update found due."""
+        x, y, width, height = box.tolist()
+        sides = x, y, x + width, y + height
+        left, top, right, bottom = (max(0, int(side) // COARSE_PX) for side in sides)
+        return bool(self._due[top : bottom + 1, left : right + 1].any())
+
+    def _watch(self, shape: tuple[int, ...]) -> np.ndarray:
+        """Which cells the zone reaches and no mask covers wholly."""
+        zone = self._camera.zone
+        watched: Grey = np.full(shape, not zone, np.uint8)
+        polygons = [(zone, 1)] if zone else []
+        for polygon, shade in polygons + [(mask, 0) for mask in self._camera.masks]:
+            cv2.fillPoly(watched, [(np.array(polygon) * shape[::-1]).astype(np.int32)], shade)
+        rows, columns = (np.arange(0, side, COARSE_PX) for side in shape)
+        return np.maximum.reduceat(np.maximum.reduceat(watched, rows), columns, 1) > 0

@@ -86,6 +86,7 @@ class Serial(Section):
 class Trigger(Section):
     before_s: float = Field(default=0.5, ge=0, le=5)
     after_s: float = Field(default=1.0, gt=0, le=30)
+    hold_packets: bool = False
     gpio: Gpio | None = None
     serial: Serial | None = None
 
@@ -106,6 +107,7 @@ class Camera(Section):
     min_confidence: float = Field(default=0.5, ge=0, le=1)
     direction: Direction | None = None
     hold_s: float = Field(default=5, ge=1, le=600)
+    search_interval_s: float = Field(default=0.15, ge=0, le=0.3)
     trigger: Trigger | None = None
 
     @property

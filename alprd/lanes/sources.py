@@ -6,8 +6,9 @@ from pathlib import Path
 
 from alprd.lanes.folder import watch
 from alprd.lanes.frame import Down, Frame, Quiet, SourceError
+from alprd.lanes.packets import Dam
 from alprd.lanes.settings import Camera
-from alprd.lanes.stream import Stream, is_device, rotation
+from alprd.lanes.stream import Stream, is_live, rotation
 
 # The longest pause is short, because a gate is blind until its camera is back.
 _RETRY_S = 0.25, 1.0
@@ -17,22 +18,23 @@ _SNAPSHOT_S = 0.2
 _IDLE_S = 0.2
 # A stream's own timestamps are trusted until they are this far behind the frames' arrival.
 _MOST_LAG_S = 1.0
+# By this share, a camera's clock may run slower than ours.
+_MOST_DRIFT = 0.0025
 
 # None is a sign of life from a source that has nothing new.
 Sign = Frame | Down | Quiet | None
 
 
-def is_live(camera: Camera) -> bool:
-    """Whether frames are lost if they are not taken at once."""
-    return camera.is_url or is_device(camera.source)
-
-
-def signs(camera: Camera, memory: Path, resume_s: float = 0) -> Iterator[Sign]:
-    """`memory` is where a watched folder notes its files; a video file starts at `resume_s`."""
+def signs(
+    camera: Camera, memory: Path, resume_s: float = 0, dam: Dam | None = None
+) -> Iterator[Sign]:
+    """A watched folder notes its files in `memory`, a video file starts at `resume_s`, and a live
+    stream's packets wait at the `dam`.
+    """
     pause_s = _RETRY_S[0]
     while True:
         if is_live(camera):
-            series: Iterator[Sign] = _receive(camera)
+            series: Iterator[Sign] = _receive(camera, dam)
         elif Path(camera.source).is_dir():
             series = watch(camera, memory)
         else:
@@ -55,20 +57,23 @@ def _wait(until_s: float) -> Iterator[None]:
     time.sleep(max(0, left_s))
 
 
-def _receive(camera: Camera) -> Iterator[Sign]:
+def _receive(camera: Camera, dam: Dam | None) -> Iterator[Sign]:
     while True:
         opened_s = time.monotonic()
-        with Stream(camera) as stream:
-            start_s, time_s = float("inf"), 0.0
+        with Stream(camera, dam) as stream:
+            start_s, time_s, previous_s, skipped = float("inf"), 0.0, 0.0, 0
             for position_s, picture in stream.pictures():
                 # The frame that arrived soonest ties the stream's clock to ours, so that a
                 # burst after a hiccup keeps its true spacing.
-                arrived_s = time.monotonic() - position_s
-                start_s = max(min(start_s + 1e-4, arrived_s), arrived_s - _MOST_LAG_S)
+                arrived_s = stream.packet_s - position_s
+                drift_s, previous_s = _MOST_DRIFT * (position_s - previous_s), position_s
+                start_s = max(min(start_s + drift_s, arrived_s), arrived_s - _MOST_LAG_S)
                 if not camera.source.startswith("rtsp"):  # no other stamps are real times
                     start_s = arrived_s
                 time_s = max(time_s + 1e-4, start_s + position_s)
-                yield Frame(time_s, picture, rotation(picture, camera))
+                turn = rotation(picture, camera)
+                yield Frame(time_s, picture, turn, skipped=stream.skipped - skipped)
+                skipped = stream.skipped
         yield from _wait(opened_s + _SNAPSHOT_S)
 
 

@@ -13,6 +13,7 @@ import av
 import av.error
 
 from alprd.lanes.frame import SourceError
+from alprd.lanes.packets import Dam, Pace
 from alprd.lanes.settings import Camera
 
 # Some encoders refresh gradually and send no keyframes, so distrust must end by itself.
@@ -59,6 +60,11 @@ def is_device(source: str) -> bool:
         return source.startswith("/dev/") and not source.startswith("/dev/shm/")
 
 
+def is_live(camera: Camera) -> bool:
+    """Whether frames are lost if they are not taken at once."""
+    return camera.is_url or is_device(camera.source)
+
+
 def _open(camera: Camera) -> av.container.InputContainer:
     timeout = _OPEN_TIMEOUTS * camera.timeout_s, camera.timeout_s
     if camera.is_url:
@@ -83,9 +89,11 @@ def _open(camera: Camera) -> av.container.InputContainer:
 class Stream:
     """Opening and reading raise SourceError. Use it in a `with`: PyAV does not close in time."""
 
-    def __init__(self, camera: Camera) -> None:
-        self.live = camera.is_url or is_device(camera.source)
-        self.damaged = 0
+    def __init__(self, camera: Camera, dam: Dam | None = None) -> None:
+        self.live = is_live(camera)
+        self.damaged = self.skipped = 0
+        self.packet_s = 0.0  # when the newest picture's packet came
+        self._dam, self._pictures = dam, 0
         self._timeout_s, self._patience_s = camera.timeout_s, max(_FIRST_FRAME_S, camera.timeout_s)
         self._is_url = camera.is_url
         deadline_s = time.monotonic() + _OPEN_TIMEOUTS * camera.timeout_s
@@ -119,10 +127,10 @@ class Stream:
 
         Only a file or a single picture ends; for a live stream the end is an error.
         """
-        position_s, previous_s, count = -1 / self.rate, None, 0
-        trusted_s, sound_s = -math.inf, time.monotonic()
+        position_s, previous_s = -1 / self.rate, None
+        trusted_s, self._sound_s = -math.inf, time.monotonic()
         for picture in self._decode():
-            if self.live and self.damaged and time.monotonic() - sound_s > self._patience_s:
+            if self.live and self.damaged and time.monotonic() - self._sound_s > self._patience_s:
                 raise SourceError("codec", "its pictures keep arriving damaged")
             if picture is None or picture.is_corrupt:
                 self.damaged += 1
@@ -132,36 +140,67 @@ class Stream:
             step_s = 0 if stamp_s is None or previous_s is None else stamp_s - previous_s
             position_s, previous_s = position_s + (step_s if step_s > 0 else 1 / self.rate), stamp_s
             if picture.key_frame or position_s >= trusted_s:
-                trusted_s, sound_s = -math.inf, time.monotonic()
-                count += 1
+                trusted_s, self._sound_s = -math.inf, time.monotonic()
+                self._pictures += 1
                 yield max(0, position_s), picture
                 if self.live and self.is_picture:  # reading on fails where no length was sent
                     return
-        if not count and (self.damaged or not self.live):
+        if not self._pictures and (self.damaged or not self.live):
             raise SourceError("codec", "none of its pictures could be decoded")
         if self.live:
-            silent = time.monotonic() - sound_s >= self._timeout_s
+            silent = time.monotonic() - self._sound_s >= self._timeout_s
             raise explain(TimeoutError() if silent else ConnectionError())  # RTSP calls both an end
 
     def _decode(self) -> Iterator[av.VideoFrame | None]:
         """Pictures, and None for each packet that would not decode."""
-        deadline_s = time.monotonic() + self._patience_s
+        self._deadline_s = time.monotonic() + self._patience_s
         try:
-            # All streams are taken, because sound alone keeps PyAV's own time-out from firing.
-            for packet in self._container.demux():
-                if packet.stream.index == self._video.index:
-                    try:
-                        pictures = list(self._video.decode(packet))
-                    except av.error.FFmpegError:
-                        yield None
-                        continue
-                    yield from pictures
-                    if pictures:
-                        deadline_s = time.monotonic() + self._timeout_s
-                if self.live and time.monotonic() > deadline_s:
-                    raise SourceError(*_TIMED_OUT)
+            for packet in self._worth_decoding() if self.live else self._packets():
+                try:
+                    pictures = self._video.decode(packet)
+                except av.error.FFmpegError:
+                    yield None
+                    continue
+                yield from pictures
+                if pictures:
+                    self._deadline_s = time.monotonic() + self._timeout_s
         except (av.error.FFmpegError, OSError) as error:
-            raise self._explain(error, deadline_s) from None
+            raise self._explain(error, self._deadline_s) from None
+
+    def _packets(self) -> Iterator[av.Packet]:
+        # All streams are taken, because sound alone keeps PyAV's own time-out from firing.
+        for packet in self._container.demux():
+            if packet.stream.index == self._video.index:
+                yield packet
+            if self.live and time.monotonic() > self._deadline_s:
+                raise SourceError(*_TIMED_OUT)
+
+    def _worth_decoding(self) -> Iterator[av.Packet]:
+        pace, stamp, free_s, broken = Pace(), None, time.monotonic(), False
+        tick_s = float(self._video.time_base or 0)
+        if self._dam:
+            self._dam.reset()
+        for packet in self._packets():
+            now_s, earlier, stamp = time.monotonic(), stamp, packet.dts
+            step_s = 0 if stamp is None or earlier is None else (stamp - earlier) * tick_s
+            due = [(now_s, packet)]
+            # The first picture is always decoded, which shows that the camera works.
+            if self._pictures and packet.size:
+                if pace.skips(packet.is_keyframe, max(step_s, 0) or 1 / self.rate, now_s - free_s):
+                    self.skipped, due, broken = self.skipped + 1, [], True
+                elif self._dam:
+                    due, dropped = self._dam.add(packet, packet.is_keyframe, now_s)
+                    broken |= dropped
+            if not due:
+                self._sound_s, self._deadline_s = now_s, now_s + self._timeout_s
+            elif broken:  # a picture that the decoder still holds back would pass for a new one
+                self._video.codec_context.flush_buffers()
+                broken = False
+            for self.packet_s, released in due:
+                yield released
+            free_s = time.monotonic()
+            if len(due) == 1:  # held packets are caught up with on purpose
+                pace.spend(free_s - now_s)
 
     def _explain(self, error: Exception, deadline_s: float) -> SourceError:
         # FFmpeg's RTSP code reports a broken or timed-out exchange as EPERM or as invalid data.

@@ -5,6 +5,8 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
+import numpy as np
+
 from alprd.feed.events import new_id
 from alprd.lanes.frame import Frame
 from alprd.lanes.fusion import Fusion
@@ -39,6 +41,7 @@ class Track:
         self.best = first
         self.plate = first.plate  # fused, with the corners of the best sighting
         self.present_s = first.time_s  # when it was last known to be there, legible or not
+        self.read_s = first.time_s
         self.still = False
         self.issuer_sought_s: float | None = None
         self._origin = centre(first.plate)
@@ -53,13 +56,22 @@ class Track:
 
     def add(self, sighting: Sighting) -> None:
         self.frames += 1
-        self.present_s = max(self.present_s, sighting.time_s)
+        self.read_s = sighting.time_s
         self.still |= bool(sighting.frame and sighting.frame.still)
-        self._recent.append(Sighting(sighting.time_s, sighting.plate))
-        while len(self._recent) > 2 and sighting.time_s - self._recent[1].time_s >= _SPEED_SPAN_S:
-            self._recent.popleft()
+        self._place(sighting.time_s, sighting.plate)
         self._fusion.add(sighting.plate)
         self._conclude(sighting)
+
+    def follow(self, time_s: float, outline: np.ndarray) -> None:
+        """It was seen within these corners (4, 2), and not read."""
+        corners = tuple((round(x), round(y)) for x, y in outline.tolist())
+        self._place(time_s, dataclasses.replace(self.last.plate, corners=corners))
+
+    def _place(self, time_s: float, plate: Plate) -> None:
+        self.present_s = max(self.present_s, time_s)
+        self._recent.append(Sighting(time_s, plate))
+        while len(self._recent) > 2 and time_s - self._recent[1].time_s >= _SPEED_SPAN_S:
+            self._recent.popleft()
 
     def absorb(self, other: "Track") -> None:
         """Takes in a fragment of the same vehicle."""
@@ -67,7 +79,7 @@ class Track:
         if other.first_s < self.first_s:
             self.first_s, self._origin = other.first_s, other._origin
         if other.last.time_s > self.last.time_s:
-            self._recent = other._recent
+            self._recent, self.read_s = other._recent, other.read_s
         self.frames += other.frames
         self.present_s = max(self.present_s, other.present_s)
         self.trigger = self.trigger or other.trigger
@@ -96,6 +108,12 @@ class Track:
         (x0, y0), (x1, y1) = centre(self._recent[0].plate), centre(self.last.plate)
         span_s = self.last.time_s - self._recent[0].time_s
         return ((x1 - x0) / span_s, (y1 - y0) / span_s) if span_s > 0.01 else (0, 0)
+
+    def outline_at(self, time_s: float) -> np.ndarray:
+        """Where its corners (4, 2) should be by then."""
+        ahead_s = 0 if self.standing else min(time_s - self.last.time_s, _SPEED_SPAN_S)
+        shift = np.array(self.velocity()) * ahead_s
+        return (np.array(self.last.plate.corners) + shift).astype(np.float32)
 
     def distance(self, plate: Plate, time_s: float) -> float:
         """From where this track was, or should be by now, in plate widths."""

@@ -2,7 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+
+import numpy as np
 
 from alprd.lanes.frame import Frame
 from alprd.lanes.settings import Camera
@@ -63,17 +65,19 @@ class Tracker:
         plates: Sequence[Plate],
         frame: Frame | None = None,
         glimpses: Iterable[tuple[float, float]] = (),
-    ) -> dict[Track, float]:
-        """Takes a frame's plates, and returns their tracks with how well each shows in it.
-
-        `glimpses` are the centres of all plates seen, legible or not.
+        followed: Mapping[Track, np.ndarray] | None = None,
+    ) -> None:
+        """Takes a frame's plates, the centres of all that it shows (legible or not), and the
+        outlines of the tracks that were `followed` without a read.
         """
+        for track, outline in (followed or {}).items():
+            track.follow(time_s, outline)
         pairs = [
             (affinity, t, p)
             for (t, track), (p, plate) in itertools.product(
                 enumerate(self.tracks), enumerate(plates)
             )
-            if (affinity := _affinity(track, plate, time_s))
+            if track not in (followed or ()) and (affinity := _affinity(track, plate, time_s))
         ]
         matched: dict[int, int] = {}
         for _, t, p in sorted(pairs, reverse=True):
@@ -86,16 +90,13 @@ class Tracker:
                 near = math.dist(glimpse, centre(track.last.plate)) < reach
                 if near and all(math.dist(glimpse, other) > reach for other in taken):
                     track.present_s = max(track.present_s, time_s)
-        seen = []
         for p, plate in enumerate(plates):
             sighting = Sighting(time_s, plate, frame)
             if p in matched:
-                (track := self.tracks[matched[p]]).add(sighting)
+                self.tracks[matched[p]].add(sighting)
             else:
-                self.tracks.append(track := Track(sighting))
-            seen.append((sighting.quality, track))
+                self.tracks.append(Track(sighting))
         self._join_fragments(ending=())
-        return {track.whole(): quality for quality, track in sorted(seen, key=lambda s: s[0])}
 
     def _join_fragments(self, ending: Container[Track]) -> None:
         """Joins tracks of one text, and gives a doubtful one to its like before either ends."""
@@ -128,10 +129,6 @@ class Tracker:
             return track.travel(direction) >= (-0.25 if waited else 1)
         return track.frames >= 2
 
-    def is_unsettled(self, time_s: float) -> bool:
-        """Whether a plate has just appeared and wants a second frame, moving or not."""
-        return any(t.frames == 1 and time_s - t.first_s < _CONTINUOUS_S for t in self.tracks)
-
     def is_vehicle(self, track: Track) -> bool:
         """Whether the track, if it ended now, would be a passage."""
         if track.arrived:
@@ -144,6 +141,9 @@ class Tracker:
 
     def end(self, time_s: float = math.inf, spare: Container[Track] = ()) -> list[Track]:
         """Removes and returns the tracks that have gone by then."""
+
+        if not self.tracks:
+            return []
 
         def gone() -> list[Track]:
             late = (

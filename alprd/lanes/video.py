@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 from alprd.lanes.eye import Eye
 from alprd.lanes.frame import Frame, SourceError
@@ -10,36 +9,40 @@ from alprd.lanes.settings import Camera
 from alprd.lanes.stream import Stream, rotation
 from alprd.lanes.track import Track
 from alprd.lanes.tracking import Tracker
+from alprd.vision.pipeline import Pipeline
 
 # A file whose pictures end this much before its stated length was cut short.
 _MISSING_S = 2.0
 
 
 def read_video(
-    camera: Camera, model: Path | None, progress: Callable[[float], None]
+    camera: Camera, pipeline: Pipeline, progress: Callable[[float], None]
 ) -> Iterator[Track]:
     """Each vehicle, timed from the video's start. `progress` gets the share done.
 
     Raises SourceError for a damaged video, after the vehicles that could be read.
     """
-    eye, tracker = Eye(camera, model), Tracker(camera)
+    eye, tracker = Eye(camera, pipeline), Tracker(camera)
 
     def gone(time_s: float) -> Iterator[Track]:
         for track in filter(tracker.is_vehicle, tracker.end(time_s)):
             eye.name_issuer(track)
             yield track
 
-    failure, position_s = None, 0.0
+    failure, position_s, due_s = None, 0.0, -math.inf
     with Stream(camera) as stream:
         try:
             for position_s, picture in stream.pictures():
+                if position_s < due_s and not stream.is_picture:
+                    continue
                 frame = Frame(
                     position_s, picture, rotation(picture, camera), still=stream.is_picture
                 )
                 yield from gone(position_s)
-                if look := eye.look(frame, always=tracker.is_unsettled(position_s)):
-                    tracker.see(position_s, look.plates, frame, look.glimpses)
-                    tracker.arrivals()
+                look = eye.look(frame, tracker.tracks)
+                tracker.see(position_s, look.plates, frame, look.glimpses, look.followed)
+                tracker.arrivals()
+                due_s = eye.due_s(tracker.tracks)
                 progress(position_s / stream.duration_s if stream.duration_s else 0)
         except SourceError as error:
             failure = error

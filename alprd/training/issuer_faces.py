@@ -6,11 +6,12 @@ import numpy as np
 
 from alprd.text import normalise
 from alprd.training.faces import FaceRenderer
-from alprd.training.legends import legend_data, set_legend
 from alprd.training.lettering import Box, fit, set_line, stamp
 from alprd.training.serials import serial
+from alprd.training.typesetting import set_legend
 from alprd.vision.formats import known_regions
 from alprd.vision.images import Grey
+from alprd.vision.legends import legend_data
 
 
 class IssuerRenderer(FaceRenderer):

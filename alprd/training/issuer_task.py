@@ -13,11 +13,11 @@ from torch import Tensor, nn
 from alprd.training import optics
 from alprd.training.corpus import Corpus, Crop
 from alprd.training.issuer_faces import IssuerRenderer
-from alprd.training.legends import legend_data
 from alprd.training.loop import as_batch
 from alprd.training.networks import Issuer
 from alprd.vision.images import Grey
 from alprd.vision.issuer import CLASSES_KEY, NO_CLUE
+from alprd.vision.legends import legend_data
 from alprd.vision.rectify import ISSUER_FRAMING, UNIT_SQUARE, Pyramid
 
 _BATCH = 64

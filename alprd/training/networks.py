@@ -4,7 +4,8 @@ import torch
 from torch import Tensor, nn
 
 from alprd.vision.formats import ALPHABET
-from alprd.vision.locate import RANKER_GRID
+from alprd.vision.legends import LETTERS
+from alprd.vision.locate import SEARCH
 
 Pair = int | tuple[int, int]
 
@@ -42,19 +43,25 @@ class Ranker(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.body = nn.Sequential(
-            _dense(3 * RANKER_GRID[0] * RANKER_GRID[1], 96),
+            _dense(3 * SEARCH.grid[0] * SEARCH.grid[1], 96),
             _Residual(_dense(96, 96)),
             _dense(96, 32),
         )
         self.head = nn.Linear(32, 1)
 
-    def forward(self, cells: Tensor) -> Tensor:
-        roots = cells.flatten(2).sqrt()
-        mean = roots.mean(2, keepdim=True)
-        # Each plane is taken relative to the vertical edges, so that dark plates rank as well.
-        scaled = (roots - mean * torch.tensor([[0.0], [0.0], [1.0]])) / (mean[:, :1] + 6)
-        features = (scaled - torch.tensor([[0.8], [0.8], [0.0]])).flatten(1)
-        return self.head(self.body(features)).flatten()
+    def forward(self, samples: Tensor) -> Tensor:
+        # Brightness is centred, and each plane is taken relative to the vertical edges, so that
+        # dark plates rank as well. That is done to the first layer's weights and results, which
+        # costs far less than doing it to the samples.
+        (first, norm, activation), *rest = self.body  # type: ignore[misc]
+        weight = first.weight.unflatten(1, (3, -1))
+        centred = weight - weight.mean(2, keepdim=True) * torch.tensor([[0.0], [0.0], [1.0]])
+        offset = (weight * torch.tensor([[0.8], [0.8], [0.0]])).sum((1, 2))
+        edges = samples[:, 0].flatten(1).mean(1, keepdim=True)
+        hidden = activation(norm(samples.flatten(1) @ centred.flatten(1).T / (edges + 24) - offset))
+        for layer in rest:
+            hidden = layer(hidden)
+        return self.head(hidden).flatten()
 
 
 class Verifier(nn.Module):
@@ -108,6 +115,28 @@ class Reader(nn.Module):
         columns = columns + self.whole_plate(columns.mean(3, keepdim=True))
         upper, main = self.head(self.context(columns))[:, :, 0].transpose(1, 2).chunk(2, dim=2)
         return torch.cat([upper, main], dim=1).log_softmax(2)
+
+
+class LegendReader(nn.Module):
+    """Gives CTC log-probabilities (n, columns, 27) for a strip of small print, blank first."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.body = nn.Sequential(
+            _Standardise(),
+            _convolution(1, 16, 2, 4),
+            _convolution(16, 40, 2),
+            _Residual(_convolution(40, 40)),
+            _convolution(40, 64, (2, 1)),
+            _convolution(64, 144, 1, (5, 1), 0),
+            _Residual(_convolution(144, 144, 1, (1, 3), (0, 1))),
+            _Residual(_convolution(144, 144, 1, (1, 3), (0, 2), skip=2)),
+            _Residual(_convolution(144, 144, 1, (1, 3), (0, 3), skip=3)),
+        )
+        self.head = nn.Conv2d(144, 1 + len(LETTERS), 1)
+
+    def forward(self, patches: Tensor) -> Tensor:
+        return self.head(self.body(patches))[:, :, 0].transpose(1, 2).log_softmax(2)
 
 
 class Issuer(nn.Module):

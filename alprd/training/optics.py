@@ -77,9 +77,9 @@ def relight(rng: random.Random, image: Grey, noise: float) -> Grey:
 
 
 def smear(rng: random.Random, image: Grey, length_px: float) -> Grey:
-    """Motion blur in a random direction."""
+    """Motion blur, most often across the picture."""
     reach = math.ceil(length_px / 2)
-    angle = rng.uniform(0, math.pi)
+    angle = rng.choice([rng.uniform(0, math.pi), rng.gauss(0, 0.2)])
     step = np.array([math.cos(angle), math.sin(angle)]) * length_px / 2
     start, end = (np.round((reach + sign * step) * 16).astype(int).tolist() for sign in (-1, 1))
     kernel = np.zeros((2 * reach + 1,) * 2, np.uint8)
@@ -96,9 +96,9 @@ def photograph(
     rng: random.Random, image: Grey, sensor: tuple[int, int], harshness: float = 1.0
 ) -> Grey:
     """`image` as a sensor of (width, height) pixels records it."""
-    if rng.random() < 0.15 * harshness:
-        image = smear(rng, image, rng.uniform(0.012, 0.04) * image.shape[1])
-    if rng.random() < 0.35 * harshness:
+    if rng.random() < 0.2 * harshness:
+        image = smear(rng, image, rng.uniform(0.015, 0.075 * harshness) * image.shape[1])
+    elif rng.random() < 0.4 * harshness:
         image = cv2.GaussianBlur(image, (0, 0), rng.uniform(0.003, 0.011) * image.shape[1])
     image = relight(rng, cv2.resize(image, sensor, interpolation=cv2.INTER_AREA), 12 * harshness)
     if rng.random() < 0.2:  # cameras sharpen

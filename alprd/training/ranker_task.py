@@ -8,8 +8,8 @@ from alprd.training.corpus import Corpus
 from alprd.training.networks import Ranker
 from alprd.training.staging import LEAST_WIDTH_PX, Stages, plain_stage
 from alprd.vision.boxes import iou
-from alprd.vision.locate import RANKER_GRID, clip_candidates
-from alprd.vision.rectify import Pyramid
+from alprd.vision.locate import SEARCH
+from alprd_kernels.cpu import clip_candidates
 
 _SCENES_PER_STEP = 6
 # Staging a scene costs far more than learning from it, so candidates are kept and used again.
@@ -22,7 +22,7 @@ class _Store:
     """The newest samples, each with a target."""
 
     def __init__(self) -> None:
-        self._samples = np.empty((_KEPT, *RankerTask.input_shape), np.int16)
+        self._samples = np.empty((_KEPT, *RankerTask.input_shape), np.uint8)
         self._targets = np.empty(_KEPT, np.float32)
         self._added = 0
 
@@ -42,7 +42,7 @@ class _Store:
 
 class RankerTask:
     name = "ranker"
-    input_shape = 3, RANKER_GRID[1], RANKER_GRID[0]
+    input_shape = 3, SEARCH.grid[1], SEARCH.grid[0]
 
     def __init__(self, training: Corpus, validation: Corpus) -> None:
         self.network: nn.Module = Ranker()
@@ -60,7 +60,7 @@ class RankerTask:
     def _stage(self) -> None:
         for _ in range(_SCENES_PER_STEP):
             stage = self._stages.draw()
-            boxes, samples = clip_candidates(Pyramid(stage.image))
+            boxes, samples = clip_candidates(stage.image, SEARCH)
             hits, background = stage.judge(boxes)
             self._background.add(samples[background], 0)
             if (hit := hits >= 0).any():
@@ -81,8 +81,8 @@ class RankerTask:
     def validate(self) -> str:
         found = total = 0
         for scene in self._validation:
-            boxes, samples = clip_candidates(Pyramid(scene.image))
-            order = self.network(torch.from_numpy(samples)).argsort(descending=True).numpy()
+            boxes, samples = clip_candidates(scene.image, SEARCH)
+            order = self.network(torch.from_numpy(samples).float()).argsort(descending=True).numpy()
             hits, _ = plain_stage(scene).judge(boxes[order[:_TOP]])
             found += len(set(hits[hits >= 0]))
             total += int((scene.boxes[:, 2] >= LEAST_WIDTH_PX).sum())

@@ -6,13 +6,15 @@ import cv2
 import numpy as np
 
 from alprd.training import optics
-from alprd.training.corpus import Corpus, Crop
+from alprd.training.corpus import Corpus
 from alprd.training.faces import FaceRenderer
+from alprd.training.shuffling import cut_up
 from alprd.vision.images import Grey
+from alprd.vision.network import Network
 from alprd.vision.rectify import READER_FRAMING, UNIT_SQUARE, Pyramid
 
-# More real crops are learnt by heart; fewer leave the gap between rendered and real.
-_REAL_SHARE = 0.3
+# More whole crops are learnt by heart; fewer leave the gap between rendered and real.
+_REAL_SHARE, _SHUFFLED_SHARE = 0.2, 0.27
 _BLANK_SHARE = 0.02
 _CANVAS = 168, 60
 
@@ -26,12 +28,23 @@ class ReaderSamples:
         self._scenes = corpus.scenes
         self._faces = FaceRenderer(self._rng, [scene.image for scene in corpus.scenes])
         self._crops = [crop for crop in corpus.crops for _ in range(1 if crop.is_bare else 4)]
+        reader = Network("reader")
+        # Tall plates have the narrow dies that no typeface matches, so they come up more often.
+        self._pieces = [
+            pieces
+            for crop in corpus.crops
+            if not crop.is_bare and (pieces := cut_up(crop, reader))
+            for _ in range(3 if crop.image.shape[1] < 2.5 * crop.image.shape[0] else 1)
+        ]
 
     def draw(self) -> Sample:
         kind = self._rng.random()
         if kind < _REAL_SHARE:
-            return self._real(self._rng.choice(self._crops))
-        if kind < _REAL_SHARE + _BLANK_SHARE:
+            crop = self._rng.choice(self._crops)
+            return self._real(crop.image, crop.corners, crop.text)
+        if kind < _REAL_SHARE + _SHUFFLED_SHARE and self._pieces:
+            return self._real(*self._rng.choice(self._pieces).shuffled(self._rng))
+        if kind > 1 - _BLANK_SHARE:
             return cv2.resize(self._backdrop(), READER_FRAMING.size), ("", "")
         return self._rendered()
 
@@ -70,24 +83,24 @@ class ReaderSamples:
         optics.paste(canvas, held, corners, self._loosen(rng.choice([1, 1, 1, 2.5])) * _CANVAS)
         aspect = face.image.shape[1] / face.image.shape[0]
         least = max(42, 7 * max(len(row) for row in face.rows), 13 * aspect)
-        width = min(_CANVAS[0], round(least * 3.2 ** rng.random()))
+        width = min(_CANVAS[0], round(least * 3.2 ** rng.random() ** 1.4))
         height = min(_CANVAS[1], round(width / aspect * rng.uniform(1, 1.3)))
         seen = optics.photograph(rng, canvas, (width, height), min(1, width / 90))
         return cv2.resize(seen, READER_FRAMING.size), face.rows
 
-    def _real(self, crop: Crop) -> Sample:
+    def _real(self, image: Grey, corners: np.ndarray, text: str) -> Sample:
         rng = self._rng
         target = self._loosen(1) * READER_FRAMING.size
-        back = cv2.getPerspectiveTransform(target.astype(np.float32), crop.corners)
-        corners = cv2.perspectiveTransform(READER_FRAMING.corners[None], back)[0]
-        patch, _ = Pyramid(crop.image).cut(corners, READER_FRAMING)
-        sharp = crop.image.shape[1] > 110
+        back = cv2.getPerspectiveTransform(target.astype(np.float32), corners)
+        view = cv2.perspectiveTransform(READER_FRAMING.corners[None], back)[0]
+        patch, _ = Pyramid(image).cut(view, READER_FRAMING)
+        sharp = image.shape[1] > 110
         if sharp and rng.random() < 0.25:  # thicker or thinner strokes
             changed = rng.choice([cv2.erode, cv2.dilate])(patch, np.ones((2, 2), np.uint8))
             patch = cv2.addWeighted(patch, 0.3, changed, 0.7, 0)
-        scale = rng.uniform(0.52, 1) if sharp and rng.random() < 0.5 else 1
+        scale = rng.uniform(0.45, 0.95) if sharp and rng.random() < 0.7 else 1
         sensor = round(patch.shape[1] * scale), round(patch.shape[0] * scale)
         patch = optics.photograph(rng, patch, sensor, 0.8 if sharp else 0.4)
         if rng.random() < 0.12:
             patch = 255 - patch
-        return cv2.resize(patch, READER_FRAMING.size), (crop.text,)
+        return cv2.resize(patch, READER_FRAMING.size), (text,)

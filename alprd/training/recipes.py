@@ -10,6 +10,7 @@ import torch
 from alprd.training.calibrate import calibrate
 from alprd.training.corpus import load_corpus
 from alprd.training.issuer_task import IssuerTask
+from alprd.training.legend_task import LegendTask
 from alprd.training.loop import Task, train
 from alprd.training.own_plates import OwnPlates
 from alprd.training.ranker_task import RankerTask
@@ -21,7 +22,7 @@ from alprd.vision.pipeline import Pipeline
 # The network's name, the step, the steps in all, and any news.
 Report = Callable[[str, int, int, str], None]
 
-STEPS = {"ranker": 4000, "verifier": 11_000, "reader": 16_000, "issuer": 11_000}
+STEPS = {"ranker": 4000, "verifier": 11_000, "reader": 35_000, "issuer": 11_000, "legend": 11_000}
 _TUNING_STEPS = 600
 # Low enough that the reader keeps what it knows of other plates.
 _TUNING_RATE = 5e-4
@@ -53,6 +54,7 @@ def from_scratch(
             "verifier": functools.partial(VerifierTask, models=models),
             "reader": ReaderTask,
             "issuer": IssuerTask,
+            "legend": LegendTask,
         }
         task = tasks[name](training, validation)
         _run(task, steps or STEPS[name], out, report)

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-import cv2
 import numpy as np
 
+from alprd.vision.backend import CPU, Backend
 from alprd.vision.formats import Region, known_regions
+from alprd.vision.legends import STRIPS, Lexicon
 from alprd.vision.network import Network
-from alprd.vision.rectify import ISSUER_FRAMING, UNIT_SQUARE, Pyramid, box_corners
+from alprd.vision.rectify import ISSUER_FRAMING, LEGEND_FRAMING, Pyramid, part
 from alprd.vision.syntax import Syntax
 
 CLASSES_KEY = "alprd_classes"
@@ -18,6 +19,12 @@ NO_CLUE = "other"
 _TALL_BELOW, _LONG_ABOVE = 3.0, 2.5
 # On a narrower plate the small print is a few pixels high, and looking would be guessing.
 _LEGIBLE_PX = 70
+# From this width, the small print can be read letter by letter.
+_SPELT_PX = 110
+# The part of a long plate that holds its side band.
+_BAND = 0, 0, 0.42, 1
+# The chance that an issuer which the design seems to rule out is the right one all the same.
+_MISLED = 0.01
 # How much of a format's likelihood ratio counts. The formats on file are incomplete, so not all.
 _FORMAT_POWER = 0.25
 # The odds of an issuer outside the named regions, and the weight of "none that is on file".
@@ -26,16 +33,12 @@ _FOREIGN, _UNKNOWN = 0.1, 0.3
 _LEAST_SHARE = 0.6
 
 
-def band_view(corners: np.ndarray) -> np.ndarray:
-    """The corners of the left part of a long plate."""
-    to_frame = cv2.getPerspectiveTransform(UNIT_SQUARE, corners)
-    return cv2.perspectiveTransform(box_corners(0, 0, 0.42, 1)[None], to_frame)[0]
-
-
 class Issuers:
-    def __init__(self, named: Sequence[Region], model: Path | None) -> None:
-        self._network = Network("issuer", model)
+    def __init__(self, named: Sequence[Region], model: Path | None, backend: Backend = CPU) -> None:
+        self._network = Network("issuer", model, backend)
+        self._legend_reader = Network("legend", model, backend)
         self._classes = self._network.metadata[CLASSES_KEY].split()
+        self._lexicon = Lexicon()
         self._named = {region.code for region in named}
         regions = known_regions() | {region.code: region for region in named}
         self._syntax, self._count = Syntax(list(regions.values())), len(regions)
@@ -44,19 +47,23 @@ class Issuers:
         return self.decide(self.look(pyramid, corners), text)
 
     def look(self, pyramid: Pyramid, corners: np.ndarray) -> dict[str, float]:
-        """The network's probability for each issuer, and for NO_CLUE."""
+        """A probability for each issuer, and for NO_CLUE."""
         width_px = math.dist(corners[0], corners[1])
         if width_px < _LEGIBLE_PX:
             return {NO_CLUE: 1.0}
         aspect = width_px / max(1, math.dist(corners[0], corners[3]))
         views = [corners] if aspect < _TALL_BELOW else []
-        views += [band_view(corners)] if aspect > _LONG_ABOVE else []
+        views += [part(corners, *_BAND)] if aspect > _LONG_ABOVE else []
         logits = self._network([pyramid.cut(view, ISSUER_FRAMING)[0] for view in views])
         odds = np.exp(logits - logits.max(1, keepdims=True))
         chances = odds / odds.sum(1, keepdims=True)
         # A view that shows no clue says nothing against one that does.
         weights = 1.01 - chances[:, self._classes.index(NO_CLUE)]
-        return dict(zip(self._classes, np.average(chances, 0, weights).tolist(), strict=True))
+        seen = dict(zip(self._classes, np.average(chances, 0, weights).tolist(), strict=True))
+        if aspect < _TALL_BELOW and width_px >= _SPELT_PX:
+            strips = [pyramid.cut(part(corners, *strip), LEGEND_FRAMING)[0] for strip in STRIPS]
+            seen = weigh(seen, self._lexicon.clues(self._legend_reader(strips)))
+        return seen
 
     def decide(self, seen: dict[str, float], text: str) -> str | None:
         fits = self._syntax.fits(text)
@@ -77,3 +84,12 @@ class Issuers:
         supported = best in fits or ("-" in best and seen.get(best, 0) > 0.5)
         share = weights[best] / (sum(weights.values()) + unknown)
         return best if supported and share >= _LEAST_SHARE else None
+
+
+def weigh(seen: dict[str, float], clues: dict[str, float]) -> dict[str, float]:
+    """What the design suggests, with the log-odds of the words that were spelt out."""
+    weights = dict(seen)
+    for code, odds in clues.items():
+        weights[code] = seen.get(code, 0) + (seen.get(code, 0) + _MISLED) * math.expm1(odds)
+    total = sum(weights.values())
+    return {code: weight / total for code, weight in weights.items()}

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import onnxruntime
 
+from alprd.vision.backend import CPU, Backend
 from alprd.vision.images import Grey
 
 SHIPPED_MODELS = Path(__file__).parent / "models"
@@ -24,14 +25,14 @@ def model_file(name: str, folder: Path | None) -> Path:
 
 
 class Network:
-    def __init__(self, name: str, folder: Path | None = None) -> None:
+    def __init__(self, name: str, folder: Path | None = None, backend: Backend = CPU) -> None:
         path = model_file(f"{name}.onnx", folder)
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1  # lanes are the parallelism
         options.log_severity_level = 3
         try:
             self._session = onnxruntime.InferenceSession(
-                path.read_bytes(), options, ["CPUExecutionProvider"]
+                path.read_bytes(), options, list(backend.providers)
             )
         except Exception as error:  # its errors share no base class
             raise ValueError(f"{path}: not a usable ONNX model: {error}") from None

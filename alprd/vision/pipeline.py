@@ -2,26 +2,26 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from alprd.vision import confidence
+from alprd.vision.backend import CPU, Backend
 from alprd.vision.boxes import bounding_box
+from alprd.vision.find import Finder
 from alprd.vision.formats import known_regions, resolve
 from alprd.vision.images import Grey
 from alprd.vision.issuer import Issuers
-from alprd.vision.locate import locate
 from alprd.vision.network import Network, model_file
 from alprd.vision.plate import Candidate, Plate
 from alprd.vision.read import pool, read_plate, read_views
 from alprd.vision.rectify import Pyramid, box_corners, stretch
 from alprd.vision.syntax import Syntax
-from alprd.vision.verify import Detection, refine, verify
+from alprd.vision.trace import Trace
+from alprd.vision.verify import Detection
 
-# Candidates that the verifier sees. Each costs about 0.15 ms.
-_CANDIDATES = 16
 # Second looks go to this many plates of a frame, which bounds the time of a busy one.
 _CAREFUL_READS = 3
 # A less likely text than this is more often no plate at all than a misread one.
@@ -29,54 +29,41 @@ _LEAST_CONFIDENCE = 0.15
 _LEAST_WIDTH_PX = 30
 
 
-@dataclass
-class Trace:
-    """What each stage made of a frame."""
-
-    proposed: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))  # boxes
-    verified: list[Detection] = field(default_factory=list)
-    plates: list[Plate] = field(default_factory=list)  # best first
-    # Every plate read, with its calibration terms, also those too unlikely to report.
-    readings: list[tuple[Plate, list[float]]] = field(default_factory=list)
-    seconds: dict[str, float] = field(default_factory=dict)
-
-
 class Pipeline:
-    def __init__(self, regions: Iterable[str] = (), model: Path | None = None) -> None:
+    def __init__(
+        self, regions: Iterable[str] = (), model: Path | None = None, backend: Backend = CPU
+    ) -> None:
         named = resolve(regions)
+        self.finder = Finder(model, backend)
         self._syntax = Syntax(named or tuple(known_regions().values()))
-        self._issuers = Issuers(named, model)
-        self._ranker = Network("ranker", model)
-        self._verifier = Network("verifier", model)
-        self._reader = Network("reader", model)
+        self._issuers = Issuers(named, model, backend)
+        self._reader = Network("reader", model, backend)
         self._weights = confidence.load_weights(model_file(confidence.CALIBRATION_FILE, model))
 
     def scene(self, luma: Grey, issuers: bool = True) -> Trace:
-        """Video leaves `issuers` out, and names each vehicle's once."""
-        pyramid, trace = Pyramid(luma), Trace()
+        pyramid = Pyramid(luma)
+        trace = self.finder.everywhere(pyramid)
+        self.read(pyramid, trace, trace.verified)
+        if issuers:
+            started = time.perf_counter()
+            trace.plates = [self.with_issuer(pyramid, plate) for plate in trace.plates]
+            trace.seconds["issuer"] = time.perf_counter() - started
+        return trace
+
+    def read(self, pyramid: Pyramid, trace: Trace, detections: list[Detection]) -> None:
+        """Adds their plates to the trace, without issuers: video names each vehicle's once."""
         started = time.perf_counter()
-        # Clipping needs room around a plate, so one that fills the frame is proposed as that.
-        whole = np.array([[0, 0, *luma.shape[::-1]]], np.float32)
-        trace.proposed = np.concatenate([locate(pyramid, self._ranker, _CANDIDATES), whole])
-        located = time.perf_counter()
-        trace.verified = verify(pyramid, self._verifier, trace.proposed)
-        verified = time.perf_counter()
-        wide = [d for d in trace.verified if bounding_box(d.corners)[2] >= _LEAST_WIDTH_PX]
+        wide = [d for d in detections if bounding_box(d.corners)[2] >= _LEAST_WIDTH_PX]
         for rank, detection in enumerate(wide):
             careful = rank < _CAREFUL_READS
             texts = read_plate(pyramid, self._reader, self._syntax, detection.corners, careful)
-            cut = confidence.is_cut(detection.corners, luma.shape)
+            cut = confidence.is_cut(detection.corners, pyramid.level(0).shape)
             ceiling = confidence.CUT_CONFIDENCE if cut else 1
             self._conclude(trace, texts, detection.corners, detection.logit, ceiling)
         likely = [plate for plate, _ in trace.readings if plate.confidence >= _LEAST_CONFIDENCE]
-        likely = [self.with_issuer(pyramid, plate) for plate in likely] if issuers else likely
         trace.plates = sorted(likely, key=lambda plate: -plate.confidence)
-        trace.seconds = {
-            "locate": located - started,
-            "verify": verified - located,
-            "read": time.perf_counter() - verified,
-        }
-        return trace
+        if wide:
+            trace.seconds["read"] += time.perf_counter() - started
 
     def crop(self, luma: Grey) -> Trace:
         """Reads an image that is one plate, with or without a margin."""
@@ -85,11 +72,11 @@ class Pipeline:
         views = [whole, stretch(whole, 0.9, 0.82)]
         corners = views[1]
         for _ in range(2):
-            found = refine(pyramid, self._verifier, [corners], least=-2)
-            if not found or bounding_box(found[0].corners)[2] < 0.6 * luma.shape[1]:
+            found = self.finder.outline(pyramid, corners, least=-2)
+            if not found or bounding_box(found.corners)[2] < 0.6 * luma.shape[1]:
                 corners = whole
                 break
-            corners = found[0].corners
+            corners = found.corners
         else:
             views.append(stretch(corners, 1, 0.9))
         texts = self._syntax.rank(pool(read_views(pyramid, self._reader, views)))

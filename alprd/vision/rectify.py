@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from alprd.vision.images import Grey
+from alprd_kernels.cpu import halve
 
 UNIT_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
 
@@ -34,6 +35,7 @@ class Framing:
 VERIFIER_FRAMING = Framing(64, 32, (0.55, 0.42))
 READER_FRAMING = Framing(112, 40, (0.93, 0.88))
 ISSUER_FRAMING = Framing(144, 64, (0.96, 0.94))
+LEGEND_FRAMING = Framing(208, 40, (1, 1))
 
 
 def box_corners(x: float, y: float, width: float, height: float) -> np.ndarray:
@@ -41,11 +43,15 @@ def box_corners(x: float, y: float, width: float, height: float) -> np.ndarray:
     return (UNIT_SQUARE * (width, height) + (x, y)).astype(np.float32)
 
 
-def stretch(corners: np.ndarray, across: float, down: float) -> np.ndarray:
-    """Corners (4, 2) scaled about their middle, along the plate's own axes."""
+def part(corners: np.ndarray, x: float, y: float, width: float, height: float) -> np.ndarray:
+    """The corners (4, 2) of a box that is given in shares of a plate, along its own axes."""
     to_frame = cv2.getPerspectiveTransform(UNIT_SQUARE, corners)
-    scaled = (UNIT_SQUARE - 0.5) * (across, down) + 0.5
-    return cv2.perspectiveTransform(scaled[None], to_frame)[0].astype(np.float32)
+    return cv2.perspectiveTransform(box_corners(x, y, width, height)[None], to_frame)[0]
+
+
+def stretch(corners: np.ndarray, across: float, down: float) -> np.ndarray:
+    """Corners (4, 2) scaled about their middle."""
+    return part(corners, (1 - across) / 2, (1 - down) / 2, across, down)
 
 
 class Pyramid:
@@ -57,9 +63,7 @@ class Pyramid:
     def level(self, index: int) -> Grey:
         while len(self._levels) <= index:
             finer = self._levels[-1]
-            rows, columns = (max(1, side // 2) for side in finer.shape)
-            even = finer[: 2 * rows, : 2 * columns]
-            self._levels.append(cv2.resize(even, (columns, rows), interpolation=cv2.INTER_AREA))
+            self._levels.append(halve(finer) if min(finer.shape) > 1 else finer)
         return self._levels[index]
 
     def cut(self, corners: np.ndarray, framing: Framing) -> tuple[Grey, np.ndarray]:

@@ -8,8 +8,8 @@ import numpy as np
 from alprd.text import edit_distance, fold
 from alprd.vision.boxes import bounding_box, iou
 from alprd.vision.labels import Label
-from alprd.vision.pipeline import Trace
 from alprd.vision.plate import Plate
+from alprd.vision.trace import Trace
 
 SURE = 0.9
 # The loosest candidate that the verifier can pull in.

@@ -1,5 +1,6 @@
 """Deciding which candidates are plates, and finding their corners."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -7,11 +8,13 @@ import numpy as np
 
 from alprd.vision.boxes import bounding_box, containment, iou, suppress
 from alprd.vision.network import Network
-from alprd.vision.rectify import VERIFIER_FRAMING, Pyramid, box_corners
+from alprd.vision.rectify import VERIFIER_FRAMING, Pyramid
 
 # Each pass looks again through the corners of the one before: (least logit to go on, most kept).
 # The first is lenient, because a loose box shows a plate badly.
 _PASSES = (-2.5, 12), (-1.5, 10), (-0.5, 8)
+
+Overlap = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,6 @@ def refine(
     pyramid: Pyramid, verifier: Network, views: list[np.ndarray], least: float
 ) -> list[Detection]:
     """What each view (4, 2) shows, if its logit is above `least`."""
-    if not views:
-        return []
     patches, to_frames = zip(*(pyramid.cut(view, VERIFIER_FRAMING) for view in views), strict=True)
     return [
         Detection(corners, float(result[0]), _is_settled(result))
@@ -46,17 +47,21 @@ def refine(
     ]
 
 
-def verify(pyramid: Pyramid, verifier: Network, boxes: np.ndarray) -> list[Detection]:
-    """The plates that candidate boxes (n, 4) lead to, best first, each once."""
-    found = [Detection(box_corners(*box), 0) for box in boxes]
-    for number, (least, most) in enumerate(_PASSES, 1):
-        moving = [detection.corners for detection in found if not detection.settled]
-        found = [detection for detection in found if detection.settled]
-        found = sorted(found + refine(pyramid, verifier, moving, least), key=lambda d: -d.logit)
-        if not found:
+def distinct(found: list[Detection], overlap: Overlap = containment) -> list[Detection]:
+    """Best first, and without those that a better one hides."""
+    if len(found) < 2:
+        return found
+    found = sorted(found, key=lambda detection: -detection.logit)
+    boxes = bounding_box(np.array([detection.corners for detection in found]))
+    return [found[i] for i in suppress(overlap(boxes, boxes), 0.6)]
+
+
+def verify(pyramid: Pyramid, verifier: Network, views: Sequence[np.ndarray]) -> list[Detection]:
+    """The plates that views (4, 2) lead to, best first. One may come with differing outlines."""
+    found = [Detection(view, 0) for view in views]
+    for least, most in _PASSES:
+        if not (moving := [detection.corners for detection in found if not detection.settled]):
             break
-        boxes = bounding_box(np.array([detection.corners for detection in found]))
-        # Differing outlines of one plate compete until the last pass.
-        overlap = containment(boxes, boxes) if number == len(_PASSES) else iou(boxes, boxes)
-        found = [found[i] for i in suppress(overlap, 0.6)[:most]]
+        found = [detection for detection in found if detection.settled]
+        found = distinct(found + refine(pyramid, verifier, moving, least), iou)[:most]
     return found

@@ -1,1 +1,1 @@
-"""alprd's hot loops. `reference` specifies each in NumPy; `cpu` is the same in Numba."""
+"""alprd's hot loops. `reference` specifies each in NumPy; `cpu` is Numba, and `cuda` CUDA C."""

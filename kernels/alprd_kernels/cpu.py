@@ -10,7 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from alprd_kernels.reference import BAND_FOOT, CELL_PX, EDGE_LIMIT, PLATE_FOOT
+from alprd_kernels.reference import BAND_FOOT, COARSE_PX, EDGE_LIMIT, PLATE_FOOT, ROOTS
+from alprd_kernels.search import CELL_PX, Search
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,22 +23,100 @@ def _kernel(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True)(function))
 
 
-def sobel_cells(luma: np.ndarray) -> np.ndarray:
-    # One compiled form serves all: its rows are contiguous, which lets the loops vectorise.
+def clip_candidates(luma: np.ndarray, search: Search) -> tuple[np.ndarray, np.ndarray]:
+    capacity, count = search.capacity(*luma.shape), 0
+    boxes = np.empty((capacity, 4), np.int32)
+    samples = np.empty((capacity, 3, *search.grid[::-1]), np.uint8)
+    for level, (_, _, most) in enumerate(search.levels(*luma.shape)):
+        luma = halve(luma) if level else luma
+        cells = sobel_cells(luma)
+        edges = cells[0]
+        for width, height in search.windows:
+            density = rank_filter(edges, width, height)
+            least = search.least_contrast * width * height
+            peaks = strongest_peaks(band_peaks(density, height, search.reach, least), most)
+            clipped = clip_plates(edges, peaks, width, height)
+            start, count = count, count + len(clipped)
+            boxes[start:count] = clipped * (CELL_PX << level)
+            samples[start:count] = sample_cells(cells, clipped, *search.grid)
+    return boxes[:count], samples[:count]
+
+
+def _flat(luma: np.ndarray) -> tuple[np.ndarray, int, int, int]:
+    """Pixels, rows, columns and stride: one compiled form for all, whose loops can vectorise."""
     rows, columns = luma.shape
-    if luma.strides[1] != 1 or luma.strides[0] < columns:
-        luma = luma.copy()
-    stride = luma.strides[0] if rows > 1 else columns
-    flat = np.lib.stride_tricks.as_strided(
-        luma, ((rows - 1) * stride + columns,), (1,), writeable=False
-    )
-    return _sobel_cells(flat, rows, columns, stride)
+    if luma.flags.c_contiguous or luma.strides[1] != 1 or luma.strides[0] < columns:
+        flat, stride = luma.ravel(), columns
+        flat.flags.writeable = False
+    else:
+        stride = luma.strides[0]
+        length = (rows - 1) * stride + columns
+        flat = np.lib.stride_tricks.as_strided(luma, (length,), (1,), writeable=False)
+    return flat, rows, columns, stride
+
+
+def full_range(luma: np.ndarray) -> np.ndarray:
+    return _full_range(*_flat(luma))
+
+
+def coarse_cells(luma: np.ndarray) -> np.ndarray:
+    return _coarse_cells(*_flat(luma))
+
+
+def halve(luma: np.ndarray) -> np.ndarray:
+    return _halve(*_flat(luma))
+
+
+def sobel_cells(luma: np.ndarray) -> np.ndarray:
+    return _sobel_cells(*_flat(luma))
+
+
+@_kernel
+def _full_range(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
+    spread = np.empty((rows, columns), np.uint8)
+    for y in range(rows):
+        source, line = flat[y * stride :], spread[y]
+        for x in range(columns):
+            level = np.uint8(min(max(source[x], np.uint8(16)), np.uint8(235)) - 16)
+            line[x] = np.uint16(level * 149 + 64) >> 7
+    return spread
+
+
+@_kernel
+def _coarse_cells(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
+    cells = np.empty((-(-rows // COARSE_PX), -(-columns // COARSE_PX)), np.uint8)
+    sums = np.empty(cells.shape[1] * COARSE_PX, np.int16)
+    fours = np.empty(cells.shape[1] * 4, np.int16)
+    for cell_y in range(len(cells)):
+        sums.fill(0)
+        for y in range(cell_y * COARSE_PX, (cell_y + 1) * COARSE_PX, 4):
+            source = flat[min(y, rows - 1) * stride :]
+            for x in range(columns):
+                sums[x] += source[x]
+        for x in range(columns, len(sums)):
+            sums[x] = sums[columns - 1]
+        _pool(sums, fours)
+        _pool(fours, fours[: cells.shape[1]])
+        for x in range(cells.shape[1]):
+            cells[cell_y, x] = fours[x] >> 6
+    return cells
+
+
+@_kernel
+def _halve(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
+    half = np.empty((rows // 2, columns // 2), np.uint8)
+    for y in range(len(half)):
+        upper, lower, line = flat[2 * y * stride :], flat[(2 * y + 1) * stride :], half[y]
+        for x in range(len(line)):
+            total = upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1]
+            line[x] = np.uint16(total + np.uint8(2)) >> 2
+    return half
 
 
 @_kernel
 def _sobel_cells(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
     # Short loops over whole int16 rows, which LLVM vectorises best.
-    cells = np.empty((3, rows // CELL_PX, columns // CELL_PX), np.int32)
+    cells = np.empty((3, rows // CELL_PX, columns // CELL_PX), np.int16)
     smooth, rise = np.empty(columns + 2, np.int16), np.empty(columns + 2, np.int16)
     sums = np.empty((3, columns), np.int16)
     for cell_y in range(cells.shape[1]):
@@ -94,7 +173,7 @@ def _pool(line: np.ndarray, pooled: np.ndarray) -> None:
 @_kernel
 def rank_filter(plane: np.ndarray, width: int, height: int) -> np.ndarray:
     rows, columns = plane.shape
-    result = np.zeros((rows, columns), np.int32)
+    result = np.empty((rows, columns), np.int32)
     padded = np.zeros(columns + width, np.int32)
     band = padded[width // 2 :]
     for y in range(-(height // 2), rows):
@@ -107,11 +186,12 @@ def rank_filter(plane: np.ndarray, width: int, height: int) -> np.ndarray:
             for x in range(columns):
                 band[x] -= leaving[x]
         if y >= 0:
-            line = result[y]
-            for shift in range(width):
-                shifted = padded[shift:]
-                for x in range(columns):
-                    line[x] += shifted[x]
+            line, ahead, total = result[y], padded[width:], np.int32(0)
+            for x in range(width):
+                total = np.int32(total + padded[x])
+            for x in range(columns):
+                line[x] = total
+                total = np.int32(total + (ahead[x] - padded[x]))
     return result
 
 
@@ -153,6 +233,23 @@ def _is_first_maximum(plane: np.ndarray, x: int, y: int, reach: int) -> bool:
             if plane[j, i] > value or (plane[j, i] == value and (j < y or (j == y and i < x))):
                 return False
     return True
+
+
+@_kernel
+def strongest_peaks(peaks: np.ndarray, most: int) -> np.ndarray:
+    # An insertion sort that forgets the weak. Peaks come in reading order, and ties keep it.
+    keys = np.zeros(min(most, len(peaks)) + 1, np.int64)
+    for n in range(len(peaks)):
+        key, place = (np.int64(peaks[n, 2]) << 32) - n, min(n, most)
+        while place > 0 and keys[place - 1] < key:
+            keys[place] = keys[place - 1]
+            place -= 1
+        keys[place] = key
+    kept = np.empty((len(keys) - 1, 3), np.int32)
+    for place in range(len(kept)):
+        for field in range(3):
+            kept[place, field] = peaks[-keys[place] & 0xFFFF_FFFF, field]
+    return kept
 
 
 @_kernel
@@ -203,7 +300,7 @@ def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -
 @_kernel
 def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) -> np.ndarray:
     planes, rows, columns = cells.shape
-    samples = np.empty((len(boxes), planes, height, width), np.int32)
+    samples = np.empty((len(boxes), planes, height, width), np.uint8)
     xs = np.empty(width, np.uint64)
     for n in range(len(boxes)):
         x, y, w, h = boxes[n, 0], boxes[n, 1], boxes[n, 2], boxes[n, 3]
@@ -212,6 +309,7 @@ def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) 
         for j in range(height):
             row = min(max(y + h * (10 * j + 5 - 3 * height) // (4 * height), 0), rows - 1)
             for plane in range(planes):
+                source, line = cells[plane, row], samples[n, plane, j]
                 for i in range(width):
-                    samples[n, plane, j, i] = cells[plane, row, xs[i]]
+                    line[i] = ROOTS[np.uint16(source[xs[i]])]
     return samples

@@ -2,16 +2,39 @@
 
 import numpy as np
 
-CELL_PX = 4
+from alprd_kernels.search import CELL_PX, Search
+
+COARSE_PX = 16
 # Clipping lets the many edges of lettering outweigh a few harsh ones.
 EDGE_LIMIT = 200
 # A band or plate ends where its projection falls to this many sixteenths of the peak's.
 BAND_FOOT = 8
 PLATE_FOOT = 7
+# Four times the square root of a cell, which fits a byte and keeps weak edges apart.
+ROOTS = (4 * np.sqrt(np.arange(255 * CELL_PX**2 + 1))).round().clip(max=255).astype(np.uint8)
+
+
+def full_range(luma: np.ndarray) -> np.ndarray:
+    """Video's grey levels, 16 to 235, spread over 0 to 255."""
+    return ((luma.astype(np.int32).clip(16, 235) - 16) * 149 + 64 >> 7).astype(np.uint8)
+
+
+def coarse_cells(luma: np.ndarray) -> np.ndarray:
+    """The uint8 mean of every fourth row in each 16 x 16 pixels. The border is replicated."""
+    padded = np.pad(luma, [(0, -side % COARSE_PX) for side in luma.shape], mode="edge")[::4]
+    sums = padded.reshape(-1, 4, padded.shape[1] // COARSE_PX, COARSE_PX).sum((1, 3))
+    return (sums >> 6).astype(np.uint8)
+
+
+def halve(luma: np.ndarray) -> np.ndarray:
+    """The rounded means of 2 x 2 pixels. An odd last row or column is left out."""
+    rows, columns = luma.shape[0] // 2, luma.shape[1] // 2
+    sums = luma[: 2 * rows, : 2 * columns].reshape(rows, 2, columns, 2).sum((1, 3))
+    return (sums + 2 >> 2).astype(np.uint8)
 
 
 def sobel_cells(luma: np.ndarray) -> np.ndarray:
-    """(3, rows // 4, columns // 4) int32 sums over 4 x 4 pixels of a uint8 image.
+    """(3, rows // 4, columns // 4) int16 sums over 4 x 4 pixels of a uint8 image.
 
     The planes are vertical edges, horizontal edges and brightness. The border is replicated.
     """
@@ -21,11 +44,11 @@ def sobel_cells(luma: np.ndarray) -> np.ndarray:
     horizontal = np.abs(down[:, :-2] + 2 * down[:, 1:-1] + down[:, 2:]).clip(max=EDGE_LIMIT)
     rows, columns = luma.shape[0] // CELL_PX, luma.shape[1] // CELL_PX
     planes = np.stack([vertical, horizontal, luma])[:, : rows * CELL_PX, : columns * CELL_PX]
-    return planes.reshape(3, rows, CELL_PX, columns, CELL_PX).sum((2, 4), dtype=np.int32)
+    return planes.reshape(3, rows, CELL_PX, columns, CELL_PX).sum((2, 4), dtype=np.int16)
 
 
 def rank_filter(plane: np.ndarray, width: int, height: int) -> np.ndarray:
-    """The sum over an odd-sized window around each int32 cell, with zeros outside.
+    """The int32 sum over an odd-sized window around each cell, with zeros outside.
 
     As in the band-clipping literature, the rank filter averages; it is no order statistic.
     With a height of 1, each column of the result is the row projection of a strip.
@@ -51,6 +74,11 @@ def band_peaks(density: np.ndarray, offset: int, reach: int, least: int) -> np.n
         if np.unravel_index(around.argmax(), around.shape) == (y - top, x - left):
             peaks.append((x, y, contrast[y, x]))
     return np.array(peaks, np.int32).reshape(-1, 3)
+
+
+def strongest_peaks(peaks: np.ndarray, most: int) -> np.ndarray:
+    """Up to `most`, by falling contrast and then in reading order."""
+    return peaks[np.lexsort((peaks[:, 0], peaks[:, 1], -peaks[:, 2]))[:most]]
 
 
 def _clip(projection: np.ndarray, at: int, least: int, most: int, foot: int) -> tuple[int, int]:
@@ -81,14 +109,31 @@ def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -
 
 
 def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) -> np.ndarray:
-    """(n, planes, height, width) int32: the cells around each box, on an even grid.
+    """(n, planes, height, width) uint8: ROOTS of the cells around each box, on an even grid.
 
     The grid spans 1.5 times the box's width and 2.5 times its height. The border is replicated.
     """
-    samples = np.empty((len(boxes), len(cells), height, width), np.int32)
+    samples = np.empty((len(boxes), len(cells), height, width), np.uint8)
     for i, (x, y, w, h) in enumerate(boxes):
         xs = x + w * (6 * np.arange(width) + 3 - width) // (4 * width)
         ys = y + h * (10 * np.arange(height) + 5 - 3 * height) // (4 * height)
         rows = cells[:, ys.clip(0, cells.shape[1] - 1)]
-        samples[i] = rows[:, :, xs.clip(0, cells.shape[2] - 1)]
+        samples[i] = ROOTS[rows[:, :, xs.clip(0, cells.shape[2] - 1)]]
     return samples
+
+
+def clip_candidates(luma: np.ndarray, search: Search) -> tuple[np.ndarray, np.ndarray]:
+    """All of the above, level by level and window by window."""
+    boxes = [np.empty((0, 4), np.int32)]
+    samples = [np.empty((0, 3, *search.grid[::-1]), np.uint8)]
+    for level, (_, _, most) in enumerate(search.levels(*luma.shape)):
+        luma = halve(luma) if level else luma
+        cells = sobel_cells(luma)
+        for width, height in search.windows:
+            density = rank_filter(cells[0], width, height)
+            least = search.least_contrast * width * height
+            peaks = strongest_peaks(band_peaks(density, height, search.reach, least), most)
+            clipped = clip_plates(cells[0], peaks, width, height)
+            boxes.append(clipped * (CELL_PX << level))
+            samples.append(sample_cells(cells, clipped, *search.grid))
+    return np.concatenate(boxes), np.concatenate(samples)

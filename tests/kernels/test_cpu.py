@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 import pytest
 
+from alprd.vision.locate import SEARCH
 from alprd_kernels import cpu, reference
 
 SHAPES = [(1, 1), (3, 9), (4, 4), (5, 7), (31, 67), (64, 128), (97, 35)]
@@ -20,11 +21,12 @@ def same(name, *arguments):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("levels", [20, 256])
-def test_sobel_matches_on_plain_padded_and_turned_rows(shape, levels):
+def test_the_pixel_kernels_match_on_plain_padded_and_turned_rows(shape, levels):
     padded = np.random.default_rng(1).integers(0, levels, (shape[0], shape[1] + 13), np.uint8)
     view = padded[:, 3 : 3 + shape[1]]
     for luma in (view.copy(), view, view[::-1], view[:, ::-1], view.T):
-        same("sobel_cells", luma)
+        for name in ("full_range", "coarse_cells", "halve", "sobel_cells"):
+            same(name, luma)
 
 
 def test_the_reference_sobel_is_opencvs():
@@ -39,15 +41,30 @@ def test_the_reference_sobel_is_opencvs():
 @pytest.mark.parametrize("window", [(1, 1), (11, 1), (11, 3), (15, 5)])
 @pytest.mark.parametrize("levels", [2, 3200])  # two levels make many ties
 def test_rank_filter_peaks_clipping_and_sampling_match(shape, window, levels):
-    cells = np.random.default_rng(3).integers(0, levels, (3, *shape), np.int32)
+    cells = np.random.default_rng(3).integers(0, levels, (3, *shape), np.int16)
     density = same("rank_filter", cells[0], *window)
     peaks = same("band_peaks", density, window[1], 3, 1)
+    for most in (1, 7, 10_000):
+        same("strongest_peaks", peaks, most)
     boxes = same("clip_plates", cells[0], peaks, *window)
     same("sample_cells", cells, boxes, 14, 8)
 
 
+@pytest.mark.parametrize("shape", [*SHAPES, (150, 301)])
+def test_the_whole_search_matches(shape):
+    luma = np.random.default_rng(4).integers(0, 60, shape, np.uint8)
+    results = (backend.clip_candidates(luma, SEARCH) for backend in (reference, cpu))
+    for expected, found in zip(*results, strict=True):
+        np.testing.assert_array_equal(found, expected, strict=True)
+
+
+def test_video_levels_are_spread_over_the_whole_range():
+    levels = np.array([[0, 16, 126, 235, 255]], np.uint8)
+    assert cpu.full_range(levels).tolist() == [[0, 0, 128, 255, 255]]
+
+
 def test_clipping_finds_the_extent_of_a_block_of_edges():
-    edges = np.zeros((30, 60), np.int32)
+    edges = np.zeros((30, 60), np.int16)
     edges[10:15, 20:37] = 1000
     peaks = cpu.band_peaks(cpu.rank_filter(edges, 15, 5), 5, 3, 1)
     strongest = peaks[[peaks[:, 2].argmax()]]

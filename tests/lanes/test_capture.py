@@ -1,3 +1,6 @@
+import queue
+import select
+
 import pytest
 
 from alprd.lanes.capture import Capture
@@ -15,16 +18,45 @@ def test_a_live_source_is_drained_and_only_frames_are_dropped():
 
     capture = Capture(signs(), live=True, backlog=2)
     wait_for(lambda: drained)
-    assert capture.take(0) == ([down, Frame(98, None), Frame(99, None)], 98)
+    assert capture.take() == ([down, Frame(98, None), Frame(99, None)], 98)
 
 
 def test_a_file_loses_no_frame():
-    capture, taken = Capture((Frame(i, None) for i in range(100)), live=False), []
-    wait_for(lambda: taken.extend(capture.take(1)[0]) or len(taken) >= 100)
+    capture, taken = Capture((Frame(i, None) for i in range(100)), live=False, backlog=12), []
+    wait_for(lambda: taken.extend(capture.take()[0]) or len(taken) >= 100)
     assert [frame.time_s for frame in taken] == list(range(100))
+
+
+def test_the_reader_is_woken_only_by_what_cannot_wait():
+    source = queue.SimpleQueue()
+
+    def signs():
+        while True:
+            sign, added = source.get()
+            yield sign
+            added.put(True)
+
+    def wakes(*signs):
+        for sign in signs:
+            source.put((sign, added := queue.SimpleQueue()))
+            added.get(timeout=60)
+        return bool(select.select([capture], [], [], 0)[0])
+
+    capture = Capture(signs(), live=True, backlog=6)
+    capture.wake_from(10)
+    assert not wakes(Frame(8, None), Frame(9, None))
+    capture.wake_from(9)
+    assert wakes()
+    for urgent in (Frame(9, None), Frame(0, None, still=True), Down("timeout", "")):
+        assert capture.take()[0]
+        assert not wakes()
+        assert wakes(urgent)
+    capture.take()
+    assert not wakes(*[Frame(0, None)] * 3)
+    assert wakes(Frame(0, None))
 
 
 def test_a_failure_in_the_thread_is_not_swallowed():
     capture = Capture((1 / 0 for _ in "x"), live=True)
     with pytest.raises(ZeroDivisionError):
-        wait_for(lambda: capture.take(0)[0])
+        wait_for(lambda: capture.take()[0])

@@ -1,5 +1,6 @@
 """The lane with real recognition, on drawn frames and a made-up clock."""
 
+import functools
 import time
 
 import cv2
@@ -15,17 +16,23 @@ from alprd.lanes.passages import wall_offset_s
 from alprd.lanes.settings import Camera
 from alprd.report import Report
 from alprd.training.lane_video import Visit, draw_lane
+from alprd.vision.pipeline import Pipeline
 
 WAITING = [Visit("KA RT 4827", -1, 999)]
 PAIR = [Visit("KA RT 4827", -1, 9, 0.27), Visit("HD XE 395", -1, 9, 0.73)]
 
 
+@functools.cache
+def pipeline():
+    return Pipeline(["de"])
+
+
 class Bench:
     def __init__(self, start_s=None, drafts=(), **settings):
-        camera = Camera(source="x.mp4", regions="de", **settings)
+        camera = Camera(source="x.mp4", **settings)
         self.sent, self.drafts, self.report = [], {}, Report()
         self.start_s = start_s or time.monotonic() - 500
-        self.lane = Lane("gate", camera, Eye(camera, None), self, self.report)
+        self.lane = Lane("gate", camera, Eye(camera, pipeline()), self, self.report)
         self.lane.restore(list(drafts), self.start_s)
 
     def submit(self, submission):

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from alprd.vision.labels import Label
-from alprd.vision.pipeline import Trace
 from alprd.vision.plate import Plate
 from alprd.vision.rectify import box_corners
 from alprd.vision.scoring import Score
+from alprd.vision.trace import Trace
 from alprd.vision.verify import Detection
 
 BOX = 10, 10, 100, 20

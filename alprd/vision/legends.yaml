@@ -1,4 +1,4 @@
-# What plates say beside their serial, for rendering the issuer network's training data.
+# What plates say beside their serial: to render them for training, and to look for them.
 # A design is "upper legend|lower legend". A prefix gives the lettering: ~ script, ^ serif.
 legends:
   us-al: ["^ALABAMA|HEART OF DIXIE", "~Sweet Home|^Alabama", "~Stars Fell On|^Alabama", "^Alabama|God Bless America"]
@@ -60,6 +60,38 @@ legends:
   ca-on: ["^ONTARIO|^YOURS TO DISCOVER"]
   ca-qc: ["Québec|Je me souviens"]
   ca-sk: ["^Saskatchewan|Land of Living Skies"]
+# Further words that point to one issuer.
+slogans:
+  us-al: [Sweet Home Alabama, Stars Fell on Alabama]
+  us-az: [Grand Canyon]
+  us-ar: [Natural State, Land of Opportunity]
+  us-ca: [Golden State]
+  us-de: [First State]
+  us-dc: [Taxation Without, Nation's Capital]
+  us-id: [Scenic Idaho]
+  us-in: [Hoosier State, Crossroads of America]
+  us-ks: [Ad Astra, Home on the Range]
+  us-la: [Bayou State, Pelican State]
+  us-md: [Chesapeake, War of 1812]
+  us-ma: [Spirit of America, Cape Cod]
+  us-mi: [Spectacular Peninsulas, Water Wonderland, Motor Capital]
+  us-mn: [Explore Minnesota, Critical Habitat]
+  us-ms: [Hospitality State, Magnolia State]
+  us-ne: [Cornhusker State, The Good Life, The Beef State]
+  us-nv: [Silver State, Las Vegas, Battle Born]
+  us-nh: [Hampshire]
+  us-nj: [Shore to Please]
+  us-nc: [Tar Heel]
+  us-nd: [Legendary]
+  us-ok: [Oklahoma is OK]
+  us-or: [Pacific Wonderland, Crater Lake]
+  us-sd: [Great Faces, Great Places]
+  us-tn: [Volunteer State, Sounds Good to Me]
+  us-tx: [Lone Star]
+  us-ut: [Greatest Snow]
+  us-va: [Jamestown]
+  us-wi: [Dairyland]
+  ca-bc: [The Best Place on Earth]
 # The letters in a long plate's side band.
 bands: {
   al: AL, at: A, be: B, ba: BIH, bg: BG, hr: HR, cy: CY, cz: CZ, dk: DK, ee: EST, fi: FIN, fr: F,
@@ -71,5 +103,6 @@ bands: {
 fillers: [
   FULTON, COBB, JEFFERSON, FRANKLIN, POLK, MADISON, JACKSON, SHELBY, DAVIDSON, MARION, JOHNSON,
   HAMILTON, LINN, DADE, BROWARD, HINDS, TRUCK, DEALER, VETERAN, COMMERCIAL, APPORTIONED, TOYOTA,
-  HONDA, Chevrolet, Ford, Motors, Auto Group, University, Alumni, Wildlife, Support Our Troops
+  HONDA, Chevrolet, Ford, Motors, Auto Group, University, Alumni, Wildlife, Support Our Troops,
+  In God We Trust, God Bless America, Bicentennial, Centennial Celebration
 ]

@@ -2,42 +2,48 @@
 
 import functools
 import random
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import cv2
 import numpy as np
-import yaml
 from PIL import Image, ImageDraw, ImageFont
 
 from alprd.vision.images import Grey
 
-_SYSTEM_FONTS = Path("/usr/share/fonts")
+_SYSTEM_FONTS = Path("/usr/share/fonts"), Path("/usr/share/texlive/texmf-dist/fonts")
 # File name patterns by the prefix that legends.yaml uses. docs/model-card.md lists the packages.
 _TYPEFACES = {
     "~": "DancingScript-Bold lobster Kaushan* Leckerli* Z003* P052-BoldItalic LinLibertine_RZI "
-    "NimbusRoman-BoldItalic URWBookman-DemiItalic",
+    "NimbusRoman-BoldItalic URWBookman-DemiItalic QTArtiston QTBoulevard QTBrushStroke "
+    "QTCaligulatype QTCascadetype QTChanceryType* QTCoronation QTFloraline* QTLinostroke "
+    "QTMerryScript* QTSlogantype QTFlorencia QTMagicMarker",
     "^": "NimbusRoman-[BR]* C059-[BR]* P052-[BR]* URWBookman-* RobotoSlab-[BR]* "
-    "LinLibertine_R[BZ] LinBiolinum_RB CharisSIL-Bold OldStandard-Bold EBGaramond12-Regular",
+    "LinLibertine_R[BZ] LinBiolinum_RB CharisSIL-Bold OldStandard-Bold EBGaramond12-Regular "
+    "QTAgateType-B* QTAntiquePost QTBasker-B* QTBengal* QTBodini-B* QTBookmann* QTCaslan-B* "
+    "QTFrizQuad* QTGaromand-B* QTGraphLite QTGraveure* QTKooper QTKorrin* QTMilitary QTJupiter "
+    "QTOldGoudy-B* QTOptimum-B* QTPalatine-B* QTSchoolCentury-B* QTWeise-B* QTWestEnd QTOKCorral "
+    "QTDublinIrish Cinzel-B* Arvo-Bold* AlfaSlabOne* Bitter-Bold Merriweather-Black Marcellus*",
     "": "NimbusSans-Bold* NimbusSans-Regular NimbusSansNarrow-Bold URWGothic-Demi Cabin-*Bold "
-    "LeagueSpartan-*Bold Lato-Black* Lato-Bold OpenSans-*Bold Play-Bold Quicksand-Bold",
+    "LeagueSpartan-*Bold Lato-Black* Lato-Bold OpenSans-*Bold Play-Bold Quicksand-Bold "
+    "QTAncientOlive* QTAvanti QTEraType-B* QTEurotype* QTFrank* QTFuture* QTHelvet-Black "
+    "QTHelvetCnd QTHelvetCnd-Black QTHoboken QTImpromptu QTPeignoir QTVagaRound-B* QTCasual "
+    "QTDeuce QTGreece GilliusADF-Bold* Montserrat-*Bold LibreFranklin-*Bold Overlock-Black",
 }
 _SIZE_PX = 30
 
 
 @functools.cache
-def legend_data() -> dict:
-    return yaml.load((Path(__file__).parent / "legends.yaml").read_bytes(), yaml.BaseLoader)
+def _installed() -> list[Path]:
+    return sorted(path for folder in _SYSTEM_FONTS for path in folder.rglob("*.[ot]tf"))
 
 
 @functools.cache
 def _typefaces(style: str) -> list[ImageFont.FreeTypeFont]:
-    paths = [
-        path
-        for pattern in _TYPEFACES[style].split()
-        for path in sorted(_SYSTEM_FONTS.rglob(f"{pattern}.[ot]tf"))
-    ]
+    patterns = _TYPEFACES[style].split()
+    paths = [path for path in _installed() if any(fnmatchcase(path.stem, p) for p in patterns)]
     if not paths:
-        raise ValueError(f"{_SYSTEM_FONTS} lacks the typefaces that docs/model-card.md lists")
+        raise ValueError("the typefaces that docs/model-card.md lists are not installed")
     return [ImageFont.truetype(path, _SIZE_PX) for path in paths]
 
 

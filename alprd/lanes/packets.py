@@ -1,0 +1,81 @@
+"""Which of a live stream's packets are worth decoding. Both classes are handed the time."""
+
+import math
+from collections import deque
+from typing import Generic, TypeVar
+
+Packet = TypeVar("Packet")
+
+# Some encoders send keyframes seldom or never, and then nothing can be held or skipped for long.
+_KEYFRAME_S = 12.0
+# Decoding may fall this far behind before frames are skipped.
+_MOST_LAG_S = 0.5
+
+
+class Dam(Generic[Packet]):
+    """Holds packets undecoded until a trigger wants their frames."""
+
+    def __init__(self, keep_s: float) -> None:
+        # Set by the lane's thread: the time from which it wants frames, or None for none.
+        self.wanted_s: float | None = None
+        self.packet_s = -math.inf  # when the newest came
+        self._keep_s = keep_s
+        self.reset()
+
+    def reset(self) -> None:
+        """For a new connection."""
+        self._held: deque[tuple[float, bool, Packet]] = deque()
+        self._keyframe_s: float | None = None
+        self._broken = False
+
+    def add(
+        self, packet: Packet, is_keyframe: bool, now_s: float
+    ) -> tuple[list[tuple[float, Packet]], bool]:
+        """The packets to decode now with their times, and whether some before them were dropped."""
+        self._held.append((now_s, is_keyframe, packet))
+        self.packet_s, wanted_s = now_s, self.wanted_s
+        if is_keyframe or self._keyframe_s is None:
+            self._keyframe_s = now_s
+        if wanted_s is None and now_s - self._keyframe_s < _KEYFRAME_S:
+            if is_keyframe:
+                self._drop_before(now_s - self._keep_s)
+            return [], False
+        self._drop_before(now_s if wanted_s is None else wanted_s)
+        released, broken = [(time_s, held) for time_s, _, held in self._held], self._broken
+        self._held.clear()
+        self._broken = False
+        return released, broken
+
+    def _drop_before(self, time_s: float) -> None:
+        """Keeps what is needed to decode from that time on."""
+        starts = [i for i, (held_s, key, _) in enumerate(self._held) if key and held_s <= time_s]
+        for _ in range(max(starts, default=0)):
+            self._held.popleft()
+            self._broken = True
+
+
+class Pace:
+    """Skips to a keyframe when decoding cannot keep up, so that lag never builds.
+
+    It counts only the lag that decoding itself causes, which no camera's clock can fake.
+    """
+
+    def __init__(self) -> None:
+        self._lag_s = 0.0
+        self._skipped_s: float | None = None
+
+    def spend(self, seconds: float) -> None:
+        self._lag_s += seconds
+
+    def skips(self, is_keyframe: bool, lasts_s: float, waited_s: float) -> bool:
+        """For a packet that shows for `lasts_s`, and was waited for `waited_s`."""
+        self._lag_s = max(0, self._lag_s - max(lasts_s, waited_s))
+        if self._skipped_s is None:
+            self._skipped_s = 0 if self._lag_s > _MOST_LAG_S else None
+            return self._skipped_s is not None
+        self._skipped_s += max(lasts_s, waited_s)
+        if waited_s > lasts_s / 2:  # nothing more is queued
+            self._lag_s = 0
+        if self._lag_s < _MOST_LAG_S / 2 and (is_keyframe or self._skipped_s > _KEYFRAME_S):
+            self._skipped_s = None
+        return self._skipped_s is not None

@@ -1,0 +1,97 @@
+"""From a frame to the outlines of its plates: locating, then verifying."""
+
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from alprd.vision.backend import Backend
+from alprd.vision.boxes import bounding_box, intersection
+from alprd.vision.locate import locate
+from alprd.vision.network import Network
+from alprd.vision.rectify import Pyramid, box_corners
+from alprd.vision.trace import Trace
+from alprd.vision.verify import Detection, distinct, refine, verify
+
+Area = tuple[int, int, int, int]  # x, y, width and height in pixels
+
+# Candidates that the verifier may see. Each costs about 0.15 ms.
+_CANDIDATES = 16
+# The best few go first, and those that lie on a plate which they find need no look at all.
+_FIRST = 2
+# The ranker's logit below which a candidate is hardly ever a plate.
+_LEAST_RANK = -0.7
+# The verifier's logit from which a plate makes other candidates on it needless.
+_CERTAIN = 3.0
+
+
+class Finder:
+    def __init__(self, model: Path | None, backend: Backend) -> None:
+        self._kernels = backend.kernels
+        self._ranker = Network("ranker", model, backend)
+        self._verifier = Network("verifier", model, backend)
+
+    def everywhere(self, pyramid: Pyramid, expected: Sequence[np.ndarray] = ()) -> Trace:
+        """Where the likely candidates show no plate, the unlikely ones get their turn too."""
+        rows, columns = pyramid.level(0).shape
+        trace = Trace()
+        logits = self._locate(trace, pyramid, (0, 0, columns, rows))
+        likely = logits > _LEAST_RANK
+        self._verify(trace, pyramid, expected, trace.proposed[likely])
+        # Clipping needs room around a plate, so one that fills the frame is proposed as that.
+        whole = np.array([[0, 0, columns, rows]], np.float32)
+        if not any(found.logit > _CERTAIN for found in trace.verified):
+            self._verify(trace, pyramid, [box_corners(*whole[0])], trace.proposed[~likely])
+        trace.proposed = np.concatenate([trace.proposed, whole])
+        return trace
+
+    def within(
+        self,
+        pyramid: Pyramid,
+        expected: Sequence[np.ndarray],
+        area: Area | None,
+        wanted: Callable[[np.ndarray], bool],
+    ) -> Trace:
+        """Looks at the `expected` outlines (4, 2), and at the `wanted` boxes in `area`."""
+        trace = Trace()
+        if area:
+            logits = self._locate(trace, pyramid, area)
+            likely = trace.proposed[logits > _LEAST_RANK]
+            trace.proposed = likely[[wanted(box) for box in likely]]
+        self._verify(trace, pyramid, expected, trace.proposed)
+        return trace
+
+    def outline(self, pyramid: Pyramid, view: np.ndarray, least: float) -> Detection | None:
+        """One look at one view (4, 2)."""
+        return next(iter(refine(pyramid, self._verifier, [view], least)), None)
+
+    def _locate(self, trace: Trace, pyramid: Pyramid, area: Area) -> np.ndarray:
+        started = time.perf_counter()
+        x, y, width, height = area
+        luma = pyramid.level(0)[y : y + height, x : x + width]
+        trace.proposed, logits = locate(luma, self._ranker, _CANDIDATES, self._kernels)
+        trace.proposed[:, :2] += x, y
+        trace.seconds["locate"] += time.perf_counter() - started
+        return logits
+
+    def _verify(
+        self, trace: Trace, pyramid: Pyramid, views: Sequence[np.ndarray], boxes: np.ndarray
+    ) -> None:
+        started = time.perf_counter()
+        found = trace.verified + verify(pyramid, self._verifier, views)
+        for group in (boxes[:_FIRST], boxes[_FIRST:]):
+            views = [box_corners(*box) for box in _elsewhere(group, found)]
+            found += verify(pyramid, self._verifier, views)
+        trace.verified = distinct(found)
+        trace.seconds["verify"] += time.perf_counter() - started
+
+
+def _elsewhere(boxes: np.ndarray, found: list[Detection]) -> np.ndarray:
+    """The boxes that lie on no certain plate."""
+    certain = [detection.corners for detection in found if detection.logit > _CERTAIN]
+    if not certain or not len(boxes):
+        return boxes
+    shared = intersection(boxes, bounding_box(np.array(certain))).max(1)
+    # A box much larger than the plate may hold another.
+    return boxes[shared < 0.25 * boxes[:, 2] * boxes[:, 3]]

@@ -1,0 +1,19 @@
+"""What each stage made of a frame."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from alprd.vision.plate import Plate
+from alprd.vision.verify import Detection
+
+
+@dataclass
+class Trace:
+    proposed: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))  # boxes
+    verified: list[Detection] = field(default_factory=list)
+    plates: list[Plate] = field(default_factory=list)  # best first
+    # Every plate read, with its calibration terms, also those too unlikely to report.
+    readings: list[tuple[Plate, list[float]]] = field(default_factory=list)
+    seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
