@@ -9,6 +9,7 @@ import numpy as np
 
 from alprd.vision.images import Grey
 from alprd_kernels.cpu import halve
+from alprd_kernels.patches import homography, warp
 
 UNIT_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
 
@@ -26,9 +27,14 @@ class Framing:
         return self.width_px, self.height_px
 
     @functools.cached_property
+    def box(self) -> tuple[float, float, float, float]:
+        """Where the plate lies in the patch."""
+        width, height = float(self.width_px * self.fill[0]), float(self.height_px * self.fill[1])
+        return (self.width_px - width) / 2, (self.height_px - height) / 2, width, height
+
+    @functools.cached_property
     def corners(self) -> np.ndarray:
-        """Where the plate's corners (4, 2) lie in the patch."""
-        return (((UNIT_SQUARE - 0.5) * self.fill + 0.5) * self.size).astype(np.float32)
+        return box_corners(*self.box)
 
 
 # The verifier sees the car around the plate, so that it can pull in a loose box.
@@ -40,12 +46,13 @@ LEGEND_FRAMING = Framing(208, 40, (1, 1))
 
 def box_corners(x: float, y: float, width: float, height: float) -> np.ndarray:
     """Corners (4, 2), clockwise from the top left. Pixel i spans i to i + 1."""
-    return (UNIT_SQUARE * (width, height) + (x, y)).astype(np.float32)
+    right, bottom = x + width, y + height
+    return np.array([(x, y), (right, y), (right, bottom), (x, bottom)], np.float32)
 
 
 def part(corners: np.ndarray, x: float, y: float, width: float, height: float) -> np.ndarray:
     """The corners (4, 2) of a box that is given in shares of a plate, along its own axes."""
-    to_frame = cv2.getPerspectiveTransform(UNIT_SQUARE, corners)
+    to_frame = homography(np.ascontiguousarray(corners, np.float32), 0.0, 0.0, 1.0, 1.0)
     return cv2.perspectiveTransform(box_corners(x, y, width, height)[None], to_frame)[0]
 
 
@@ -68,26 +75,10 @@ class Pyramid:
 
     def cut(self, corners: np.ndarray, framing: Framing) -> tuple[Grey, np.ndarray]:
         """The patch, and the homography (3, 3) from patch to frame coordinates."""
-        to_frame = cv2.getPerspectiveTransform(framing.corners, corners)
+        to_frame = homography(np.ascontiguousarray(corners, np.float32), *framing.box)
         top_left, top_right, _, bottom_left = corners.tolist()
-        across = math.dist(top_left, top_right) / (framing.width_px * framing.fill[0])
-        down = math.dist(top_left, bottom_left) / (framing.height_px * framing.fill[1])
+        across = math.dist(top_left, top_right) / framing.box[2]
+        down = math.dist(top_left, bottom_left) / framing.box[3]
         # Linear sampling copes with steps of up to about one and a half pixels.
         index = max(0, math.ceil(math.log2(max(math.sqrt(across * down), 1e-3) / 1.5)))
-        patch = cv2.warpPerspective(
-            self.level(index),
-            _to_level(index) @ to_frame @ _FROM_PIXEL_CENTRES,
-            framing.size,
-            flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
-            borderMode=cv2.BORDER_REPLICATE,
-        )
-        return patch, to_frame
-
-
-@functools.cache
-def _to_level(index: int) -> np.ndarray:
-    """From frame coordinates to the pixel centres of a pyramid level."""
-    return np.array([[0.5**index, 0, -0.5], [0, 0.5**index, -0.5], [0, 0, 1]])
-
-
-_FROM_PIXEL_CENTRES = np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])
+        return warp(self.level(index), to_frame, 0.5**index, *framing.size), to_frame

@@ -13,6 +13,7 @@ from alprd.vision.rectify import VERIFIER_FRAMING, Pyramid
 # Each pass looks again through the corners of the one before: (least logit to go on, most kept).
 # The first is lenient, because a loose box shows a plate badly.
 _PASSES = (-2.5, 12), (-1.5, 10), (-0.5, 8)
+_PATCH_SIZE = np.array(VERIFIER_FRAMING.size, np.float32)
 
 Overlap = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -26,13 +27,13 @@ class Detection:
 
 def predicted_corners(result: np.ndarray, to_frame: np.ndarray) -> np.ndarray | None:
     """The corners (4, 2) in one row of the verifier's result, unless they outline nothing."""
-    in_patch = result[1:].reshape(1, 4, 2) * VERIFIER_FRAMING.size + VERIFIER_FRAMING.corners
-    corners = cv2.perspectiveTransform(in_patch, to_frame)[0].astype(np.float32)
+    in_patch = result[1:].reshape(1, 4, 2) * _PATCH_SIZE + VERIFIER_FRAMING.corners
+    corners = cv2.perspectiveTransform(in_patch, to_frame)[0]
     return corners if cv2.isContourConvex(corners) and cv2.contourArea(corners, True) > 64 else None
 
 
 def _is_settled(result: np.ndarray) -> bool:
-    return bool(result[0] > 4 and np.abs(result[1:]).max() < 0.025)
+    return bool(result[0] > 4 and max(map(abs, result[1:].tolist())) < 0.025)
 
 
 def refine(

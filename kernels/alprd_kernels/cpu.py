@@ -1,26 +1,16 @@
 """The kernels in Numba. See `reference` for what each computes.
 
-They are serial and release the GIL: lanes are the parallelism. Numba's cache misses edits to
-other files, so touch this one after changing a constant in `reference`.
+Numba's cache misses edits to other files, so touch this one after changing a constant there.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
+from alprd_kernels.jit import add16, flatten, inlined, kernel, subtract16
 from alprd_kernels.reference import BAND_FOOT, COARSE_PX, EDGE_LIMIT, PLATE_FOOT, ROOTS
 from alprd_kernels.search import CELL_PX, Search
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def _kernel(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True)(function))
-    except RuntimeError:  # no writable cache folder: compile at every start instead
-        return cast(Function, numba.njit(nogil=True)(function))
 
 
 def clip_candidates(luma: np.ndarray, search: Search) -> tuple[np.ndarray, np.ndarray]:
@@ -42,36 +32,23 @@ def clip_candidates(luma: np.ndarray, search: Search) -> tuple[np.ndarray, np.nd
     return boxes[:count], samples[:count]
 
 
-def _flat(luma: np.ndarray) -> tuple[np.ndarray, int, int, int]:
-    """Pixels, rows, columns and stride: one compiled form for all, whose loops can vectorise."""
-    rows, columns = luma.shape
-    if luma.flags.c_contiguous or luma.strides[1] != 1 or luma.strides[0] < columns:
-        flat, stride = luma.ravel(), columns
-        flat.flags.writeable = False
-    else:
-        stride = luma.strides[0]
-        length = (rows - 1) * stride + columns
-        flat = np.lib.stride_tricks.as_strided(luma, (length,), (1,), writeable=False)
-    return flat, rows, columns, stride
-
-
 def full_range(luma: np.ndarray) -> np.ndarray:
-    return _full_range(*_flat(luma))
+    return _full_range(*flatten(luma))
 
 
 def coarse_cells(luma: np.ndarray) -> np.ndarray:
-    return _coarse_cells(*_flat(luma))
+    return _coarse_cells(*flatten(luma))
 
 
 def halve(luma: np.ndarray) -> np.ndarray:
-    return _halve(*_flat(luma))
+    return _halve(*flatten(luma))
 
 
 def sobel_cells(luma: np.ndarray) -> np.ndarray:
-    return _sobel_cells(*_flat(luma))
+    return _sobel_cells(*flatten(luma))
 
 
-@_kernel
+@kernel
 def _full_range(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
     spread = np.empty((rows, columns), np.uint8)
     for y in range(rows):
@@ -82,7 +59,7 @@ def _full_range(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.nd
     return spread
 
 
-@_kernel
+@kernel
 def _coarse_cells(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
     cells = np.empty((-(-rows // COARSE_PX), -(-columns // COARSE_PX)), np.uint8)
     sums = np.empty(cells.shape[1] * COARSE_PX, np.int16)
@@ -102,67 +79,94 @@ def _coarse_cells(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.
     return cells
 
 
-@_kernel
+@kernel
 def _halve(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
     half = np.empty((rows // 2, columns // 2), np.uint8)
     for y in range(len(half)):
         upper, lower, line = flat[2 * y * stride :], flat[(2 * y + 1) * stride :], half[y]
         for x in range(len(line)):
-            total = upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1]
-            line[x] = np.uint16(total + np.uint8(2)) >> 2
+            total = add16(
+                add16(upper[2 * x], upper[2 * x + 1]), add16(lower[2 * x], lower[2 * x + 1])
+            )
+            line[x] = add16(total, np.int16(2)) >> 2
     return half
 
 
-@_kernel
+@kernel
 def _sobel_cells(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
-    # Short loops over whole int16 rows, which LLVM vectorises best.
     cells = np.empty((3, rows // CELL_PX, columns // CELL_PX), np.int16)
-    smooth, rise = np.empty(columns + 2, np.int16), np.empty(columns + 2, np.int16)
     sums = np.empty((3, columns), np.int16)
-    for cell_y in range(cells.shape[1]):
-        sums.fill(0)
-        for y in range(cell_y * CELL_PX, (cell_y + 1) * CELL_PX):
-            above = flat[max(y - 1, 0) * stride :]
-            below = flat[min(y + 1, rows - 1) * stride :]
-            _down_the_columns(above, flat[y * stride :], below, smooth[1:], rise[1:], sums[2])
-            smooth[0], smooth[-1], rise[0], rise[-1] = smooth[1], smooth[-2], rise[1], rise[-2]
-            _along_the_row(smooth, rise, sums[0], sums[1])
+    one = np.uint64(1)  # unsigned indices spare a test for negative ones
+    for cell_y in range(cells.shape[1] if cells.size else 0):
+        y = cell_y * CELL_PX
+        lines = (
+            np.uint64(max(y - 1, 0) * stride),
+            np.uint64(y * stride),
+            np.uint64((y + 1) * stride),
+            np.uint64((y + 2) * stride),
+            np.uint64((y + 3) * stride),
+            np.uint64(min(y + 4, rows - 1) * stride),
+        )
+        last = np.uint64(columns - 1)
+        for x in range(one, last):
+            sums[0, x], sums[1, x], sums[2, x] = _sobel_column(flat, lines, x - one, x, x + one)
+        for x in (np.uint64(0), last):
+            left, right = max(x, one) - one, min(x + one, last)
+            sums[0, x], sums[1, x], sums[2, x] = _sobel_column(flat, lines, left, x, right)
         for plane in range(3):
             _pool(sums[plane], cells[plane, cell_y])
     return cells
 
 
-@_kernel
-def _down_the_columns(
-    above: np.ndarray,
-    here: np.ndarray,
-    below: np.ndarray,
-    smooth: np.ndarray,
-    rise: np.ndarray,
-    brightness: np.ndarray,
-) -> None:
-    for x in range(len(brightness)):
-        smooth[x] = np.int16(above[x]) + 2 * np.int16(here[x]) + np.int16(below[x])
-    for x in range(len(brightness)):
-        rise[x] = np.int16(below[x]) - np.int16(above[x])
-    for x in range(len(brightness)):
-        brightness[x] += here[x]
+@inlined
+def _sobel_column(
+    flat: np.ndarray, lines: tuple, left: int, x: int, right: int
+) -> tuple[Any, Any, Any]:
+    """The three sums over a cell's four pixels in one column, which never leave the registers."""
+    rise0, smooth0 = _along(flat, lines[0], left, x, right)
+    rise1, smooth1 = _along(flat, lines[1], left, x, right)
+    rise2, smooth2 = _along(flat, lines[2], left, x, right)
+    rise3, smooth3 = _along(flat, lines[3], left, x, right)
+    rise4, smooth4 = _along(flat, lines[4], left, x, right)
+    rise5, smooth5 = _along(flat, lines[5], left, x, right)
+    vertical = _edges(
+        _weigh(rise0, rise1, rise2),
+        _weigh(rise1, rise2, rise3),
+        _weigh(rise2, rise3, rise4),
+        _weigh(rise3, rise4, rise5),
+    )
+    horizontal = _edges(
+        subtract16(smooth2, smooth0),
+        subtract16(smooth3, smooth1),
+        subtract16(smooth4, smooth2),
+        subtract16(smooth5, smooth3),
+    )
+    upper = add16(flat[lines[1] + x], flat[lines[2] + x])
+    return vertical, horizontal, add16(upper, add16(flat[lines[3] + x], flat[lines[4] + x]))
 
 
-@_kernel
-def _along_the_row(
-    smooth: np.ndarray, rise: np.ndarray, vertical: np.ndarray, horizontal: np.ndarray
-) -> None:
-    limit = np.int16(EDGE_LIMIT)
-    for x in range(len(vertical)):
-        across = np.int16(smooth[x + 2] - smooth[x])
-        vertical[x] += min(max(across, np.int16(-across)), limit)
-    for x in range(len(horizontal)):
-        down = np.int16(rise[x] + 2 * rise[x + 1] + rise[x + 2])
-        horizontal[x] += min(max(down, np.int16(-down)), limit)
+@inlined
+def _along(flat: np.ndarray, line: int, left: int, x: int, right: int) -> tuple[Any, Any]:
+    before, after = flat[line + left], flat[line + right]
+    return subtract16(after, before), _weigh(before, flat[line + x], after)
 
 
-@_kernel
+@inlined
+def _weigh(before: Any, middle: Any, after: Any) -> Any:
+    return add16(add16(before, middle), add16(middle, after))
+
+
+@inlined
+def _edges(first: Any, second: Any, third: Any, fourth: Any) -> Any:
+    return add16(add16(_edge(first), _edge(second)), add16(_edge(third), _edge(fourth)))
+
+
+@inlined
+def _edge(gradient: Any) -> Any:
+    return min(max(gradient, subtract16(np.int16(0), gradient)), np.int16(EDGE_LIMIT))
+
+
+@kernel
 def _pool(line: np.ndarray, pooled: np.ndarray) -> None:
     # Four int16 sums lie in one word, and one multiplication adds them in its top quarter.
     words = line[: CELL_PX * len(pooled)].view(np.uint64)
@@ -170,7 +174,7 @@ def _pool(line: np.ndarray, pooled: np.ndarray) -> None:
         pooled[x] = words[x] * np.uint64(0x0001_0001_0001_0001) >> np.uint64(48)
 
 
-@_kernel
+@kernel
 def rank_filter(plane: np.ndarray, width: int, height: int) -> np.ndarray:
     rows, columns = plane.shape
     result = np.empty((rows, columns), np.int32)
@@ -195,7 +199,7 @@ def rank_filter(plane: np.ndarray, width: int, height: int) -> np.ndarray:
     return result
 
 
-@_kernel
+@kernel
 def band_peaks(density: np.ndarray, offset: int, reach: int, least: int) -> np.ndarray:
     rows, columns = density.shape
     contrast = np.empty((rows, columns), np.int32)
@@ -205,37 +209,48 @@ def band_peaks(density: np.ndarray, offset: int, reach: int, least: int) -> np.n
         below = density[y + offset] if y + offset < rows else nothing
         here, line = density[y], contrast[y]
         for x in range(columns):
-            line[x] = here[x] - (3 * max(above[x], below[x]) >> 2)
+            line[x] = here[x] - (np.int32(3 * max(above[x], below[x])) >> 2)
     peaks = np.empty(((rows // 2 + 1) * (columns // (reach + 1) + 1), 3), np.int32)
     count = 0
-    # Most cells lose to a direct neighbour. Finding those needs no branches, so it vectorises.
-    padded = np.full(columns + 2, np.iinfo(np.int32).min, np.int32)
-    hopeful = np.empty(columns, np.bool_)
+    # Finding the maxima needs no branches, so it vectorises. Only they are then tested for ties.
+    tallest = np.full(columns + 2 * reach, np.iinfo(np.int32).min, np.int32)
+    rival = np.empty(columns, np.int32)
+    hopeful = np.zeros(columns // 8 * 8 + 8, np.uint8)
+    eights, inner = hopeful.view(np.uint64), tallest[reach:]
     for y in range(rows):
         above, here, below = contrast[max(y - 1, 0)], contrast[y], contrast[min(y + 1, rows - 1)]
         for x in range(columns):
-            padded[x + 1] = here[x]
+            inner[x] = max(here[x], max(above[x], below[x]))
         for x in range(columns):
-            rival = max(max(above[x], below[x]), max(padded[x], padded[x + 2]))
-            hopeful[x] = here[x] >= max(rival, np.int32(least))
+            rival[x] = max(inner[x], np.int32(least))
+        for shift in range(1, reach + 1):
+            left, right = tallest[reach - shift :], tallest[reach + shift :]
+            for x in range(columns):
+                rival[x] = max(rival[x], max(left[x], right[x]))
         for x in range(columns):
-            if hopeful[x] and _is_first_maximum(contrast, x, y, reach):
-                peaks[count, 0], peaks[count, 1], peaks[count, 2] = x, y, here[x]
-                count += 1
+            hopeful[x] = here[x] >= rival[x]
+        for eight in range(len(eights)):
+            word = eights[eight]
+            while word:
+                x = 8 * eight + int(trailing_zeros(word)) // 8
+                word &= word - np.uint64(1)
+                if y > 0 and _holds(above, x - reach, x + reach + 1, here[x]):
+                    continue
+                if not _holds(here, x - reach, x, here[x]):
+                    peaks[count, 0], peaks[count, 1], peaks[count, 2] = x, y, here[x]
+                    count += 1
     return peaks[:count]
 
 
-@_kernel
-def _is_first_maximum(plane: np.ndarray, x: int, y: int, reach: int) -> bool:
-    value = plane[y, x]
-    for j in range(max(0, y - 1), min(plane.shape[0], y + 2)):
-        for i in range(max(0, x - reach), min(plane.shape[1], x + reach + 1)):
-            if plane[j, i] > value or (plane[j, i] == value and (j < y or (j == y and i < x))):
-                return False
-    return True
+@inlined
+def _holds(line: np.ndarray, start: int, end: int, value: int) -> bool:
+    found = False
+    for x in range(max(0, start), min(len(line), end)):
+        found |= line[np.uint64(x)] == value
+    return found
 
 
-@_kernel
+@kernel
 def strongest_peaks(peaks: np.ndarray, most: int) -> np.ndarray:
     # An insertion sort that forgets the weak. Peaks come in reading order, and ties keep it.
     keys = np.zeros(min(most, len(peaks)) + 1, np.int64)
@@ -252,7 +267,7 @@ def strongest_peaks(peaks: np.ndarray, most: int) -> np.ndarray:
     return kept
 
 
-@_kernel
+@inlined
 def _clip(
     projection: np.ndarray, length: int, at: int, least: int, most: int, foot: int
 ) -> tuple[int, int]:
@@ -268,11 +283,12 @@ def _clip(
     return start, end
 
 
-@_kernel
+@kernel
 def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -> np.ndarray:
     rows, columns = edges.shape
     boxes = np.empty((len(peaks), 4), np.int32)
-    # Only the part of a projection that clipping can reach is filled in.
+    # Unsigned indices spare a test for negative ones. Only the part of a projection that clipping
+    # can reach is filled in.
     projection = np.empty(max(rows, columns), np.int64)
     tallest = height // 2 + 2
     for n in range(len(peaks)):
@@ -280,7 +296,7 @@ def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -
         for j in range(max(0, y - tallest), min(rows, y + tallest + 1)):
             total = 0
             for i in range(max(0, x - width // 2), min(columns, x + width // 2 + 1)):
-                total += edges[j, i]
+                total += edges[np.uint64(j), np.uint64(i)]
             projection[j] = total
         top, bottom = _clip(projection, rows, y, height // 2, tallest, BAND_FOOT)
         previous = current = 0
@@ -288,7 +304,7 @@ def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -
             following = 0
             if i < columns:
                 for j in range(top, bottom):
-                    following += edges[j, i]
+                    following += edges[np.uint64(j), np.uint64(i)]
             if i > 0:
                 projection[i - 1] = previous + current + following
             previous, current = current, following
@@ -297,7 +313,7 @@ def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -
     return boxes
 
 
-@_kernel
+@kernel
 def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) -> np.ndarray:
     planes, rows, columns = cells.shape
     samples = np.empty((len(boxes), planes, height, width), np.uint8)
@@ -309,7 +325,6 @@ def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) 
         for j in range(height):
             row = min(max(y + h * (10 * j + 5 - 3 * height) // (4 * height), 0), rows - 1)
             for plane in range(planes):
-                source, line = cells[plane, row], samples[n, plane, j]
                 for i in range(width):
-                    line[i] = ROOTS[np.uint16(source[xs[i]])]
+                    samples[n, plane, j, i] = ROOTS[np.uint16(cells[plane, np.uint64(row), xs[i]])]
     return samples

@@ -1,0 +1,87 @@
+"""Perspective, in Numba. Patches are too small to be worth a trip to a GPU."""
+
+import numpy as np
+
+from alprd_kernels.jit import flatten, kernel
+
+
+@kernel
+def homography(
+    corners: np.ndarray, left: float, top: float, width: float, height: float
+) -> np.ndarray:
+    """The matrix (3, 3) that takes that box to float32 corners (4, 2), clockwise from top left."""
+    wide = np.float64
+    x0, x1, x2, x3 = (
+        wide(corners[0, 0]),
+        wide(corners[1, 0]),
+        wide(corners[2, 0]),
+        wide(corners[3, 0]),
+    )
+    y0, y1, y2, y3 = (
+        wide(corners[0, 1]),
+        wide(corners[1, 1]),
+        wide(corners[2, 1]),
+        wide(corners[3, 1]),
+    )
+    bend_x, bend_y = x0 - x1 + x2 - x3, y0 - y1 + y2 - y3
+    scale = (x1 - x2) * (y3 - y2) - (x3 - x2) * (y1 - y2)
+    g = (bend_x * (y3 - y2) - (x3 - x2) * bend_y) / scale if scale else 0.0
+    h = ((x1 - x2) * bend_y - bend_x * (y1 - y2)) / scale if scale else 0.0
+    from_square = (
+        (x1 - x0 + g * x1, x3 - x0 + h * x3, x0),
+        (y1 - y0 + g * y1, y3 - y0 + h * y3, y0),
+        (g, h, 1.0),
+    )
+    matrix = np.empty((3, 3))
+    for row, (across, down, origin) in enumerate(from_square):
+        matrix[row, 0], matrix[row, 1] = across / width, down / height
+        matrix[row, 2] = origin - across * left / width - down * top / height
+    return matrix
+
+
+def warp(luma: np.ndarray, matrix: np.ndarray, scale: float, width: int, height: int) -> np.ndarray:
+    """A patch, sampled linearly where `matrix` and then `scale` take its pixels' centres.
+
+    Pixel i spans i to i + 1. The border is replicated.
+    """
+    return _warp(*flatten(luma), matrix, scale, width, height)
+
+
+@kernel
+def _warp(
+    flat: np.ndarray,
+    rows: int,
+    columns: int,
+    stride: int,
+    matrix: np.ndarray,
+    scale: float,
+    width: int,
+    height: int,
+) -> np.ndarray:
+    patch = np.empty((height, width), np.uint8)
+    # Places are in 256ths of a pixel. Finding a row of them vectorises; fetching does not.
+    xs, ys = np.empty(width, np.int32), np.empty(width, np.int32)
+    real, fine = np.float32, 256 * scale
+    zero, half = real(0), real(128)
+    last_x, last_y = real(max(0, 256 * columns - 257)), real(max(0, 256 * rows - 257))
+    right, below = np.uint64(columns > 1), np.uint64(stride if rows > 1 else 0)
+    dx, dy, dw = real(matrix[0, 0] * fine), real(matrix[1, 0] * fine), real(matrix[2, 0])
+    for j in range(height):
+        x = real((matrix[0, 0] / 2 + matrix[0, 1] * (j + 0.5) + matrix[0, 2]) * fine)
+        y = real((matrix[1, 0] / 2 + matrix[1, 1] * (j + 0.5) + matrix[1, 2]) * fine)
+        w = real(matrix[2, 0] / 2 + matrix[2, 1] * (j + 0.5) + matrix[2, 2])
+        for i in range(width):
+            step = real(np.int32(i))
+            inverse = real(1) / (w + dw * step)
+            across, down = (x + dx * step) * inverse - half, (y + dy * step) * inverse - half
+            # Written so that a NaN, from corners that outline nothing, is in bounds too.
+            xs[i] = min(across if across > zero else zero, last_x)
+            ys[i] = min(down if down > zero else zero, last_y)
+        for i in range(width):
+            at = np.uint64((min(ys[i] >> 8, rows - 2) if rows > 1 else 0) * stride)
+            at += np.uint64(min(xs[i] >> 8, columns - 2) if columns > 1 else 0)
+            u, v = xs[i] & 255, ys[i] & 255
+            upper = np.int64(flat[at]) * (256 - u) + np.int64(flat[at + right]) * u
+            lower = np.int64(flat[at + below]) * (256 - u) + np.int64(flat[at + below + right]) * u
+            patch[j, i] = upper * (256 - v) + lower * v + 32768 >> 16
+    return patch
