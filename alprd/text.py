@@ -1,14 +1,32 @@
 """Plate texts as people type them, and as they are compared."""
 
+import re
 import unicodedata
 
 _CYRILLIC_TWINS = str.maketrans("АВЕІКМНОРСТУХ", "ABEIKMHOPCTYX")  # noqa: RUF001
+# Unicode categories: spaces, dashes, dots and the like, accents, invisible marks.
+_SEPARATORS = "Zs", "Pd", "Po", "Pc", "Mn", "Cf"
 
 
 def normalise(typed: str) -> str:
     """Upper case, without separators or accents: `mü-ab 12` is `MUAB12`."""
     plain = unicodedata.normalize("NFKD", typed).upper().translate(_CYRILLIC_TWINS)
     return "".join(char for char in plain if char.isascii() and char.isalnum())
+
+
+def typed_plate(cell: str, keep: str = "") -> str:
+    """A spreadsheet's cell, normalised. Raises ValueError where that would lose a character."""
+    if cell.isascii() and cell.isalnum():
+        return cell.upper()
+    cell = cell.removeprefix("=")
+    if re.fullmatch(r"\d([.,]\d+)?E\+\d+", cell, re.IGNORECASE):
+        raise ValueError(f'"{cell}" was turned into a number; format the column as text')
+    plate = ""
+    for char in cell:
+        plate += (plain := char if char in keep else normalise(char))
+        if not plain and unicodedata.category(char) not in _SEPARATORS:
+            raise ValueError(f"{cell!r} holds {char!r}; write only Latin letters and digits")
+    return plate
 
 
 def fold(text: str) -> str:

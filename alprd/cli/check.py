@@ -9,7 +9,8 @@ from alprd.cli.console import WRONG_USAGE, say
 
 
 def check(path: Annotated[Path, typer.Argument(metavar="CONFIG.yaml")]) -> None:
-    """Validate a configuration, and print what it would do."""
+    """Validate a configuration and its lists, and print what it would do."""
+    from alprd.apps.lists import parse
     from alprd.daemon.config import ConfigError, load
     from alprd.lanes.settings import redact
 
@@ -18,12 +19,29 @@ def check(path: Annotated[Path, typer.Argument(metavar="CONFIG.yaml")]) -> None:
     except ConfigError as error:
         say(error)
         raise typer.Exit(WRONG_USAGE) from None
-    print(f"{path} is valid")
     rows = {"data": config.data_dir, **config.feed.endpoints, "metrics": config.metrics.listen}
     for name, camera in config.cameras.items():
         notes = [", ".join(camera.regions) or "any region"] + ["triggered"] * bool(camera.trigger)
         rows[f"camera {name}"] = f"{redact(camera.source)} ({'; '.join(notes)})"
         if not camera.is_url and not Path(camera.source).exists():
             say(f"alprd: camera {name}: its source does not exist; the lane will wait for it")
+    faults = []
+    for name, settings in config.applications.items():
+        rows[name] = ", ".join(dict.fromkeys(map(str, settings.cameras())))
+        rows[name] = "every camera" if settings is config.watchlist else rows[name]
+        for list_path in settings.lists:
+            try:
+                plates, ignored = parse(list_path.read_bytes(), list_path, settings)
+            except (OSError, ValueError) as error:
+                faults.append(
+                    f"{list_path}: {error.strerror}" if isinstance(error, OSError) else error
+                )
+                continue
+            note = f"; ignored columns: {', '.join(ignored)}" if ignored else ""
+            rows[f"{name} list {list_path}"] = f"{len(plates)} plates{note}"
+    if faults:
+        say("\n".join(map(str, faults)))
+        raise typer.Exit(WRONG_USAGE)
+    print(f"{path} is valid")
     for name, value in rows.items():
         print(f"  {name}: {value}")

@@ -39,7 +39,7 @@ def clear_errors() -> Iterator[None]:
     except OSError as error:
         fail(f"{error.filename}: {cause(error)}" if error.filename else error, INPUT_FAILED)
     except sqlite3.Error as error:
-        fail(f"the journal cannot be used: {error}", INPUT_FAILED)
+        fail(f"the journal or a ledger cannot be used: {error}", INPUT_FAILED)
 
 
 def progress_bar() -> Progress:

@@ -7,50 +7,96 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from alprd.cli import options
 from alprd.cli.console import INPUT_FAILED, fail, say
 from alprd.cli.lines import event_line
 from alprd.feed.client import FeedReader, ask
+from alprd.feed.events import Event
 
-_VEHICLES = "KA RT 4827", "HD XE 395", "M PL 7264"
-_SPACING_S = 3.0
+_RESIDENT, _COMMUTER, _WANTED = "KA RT 4827", "HD XE 395", "M PL 7264"
+# For each camera: its vehicles, and when each drives up.
+_SCENES = {
+    "entry": {_RESIDENT: 0.5},
+    "exit": {_RESIDENT: 4.0},
+    "bridge": {_COMMUTER: 1.5, _WANTED: 5.5},
+}
+_LISTS = {
+    "allowed.csv": f"plate,name\n{_RESIDENT},Flat 1\n",
+    "accounts.csv": f"plate,account,class\n{_COMMUTER},Account 1001,car\n",
+    "wanted.csv": f"plate,reason,priority\n{_WANTED},reported stolen,high\n",
+}
+_ZONE, _EUROS = {"time_zone": "Europe/Berlin"}, {"currency": "EUR"}
+_TARIFF = {"steps": {"1h": "2.00"}, "then": {"each": "1h", "price": "1.00"}}
+_BRIDGE = {"cameras": ["bridge"], "prices": "2.50"}
+_APPLICATIONS = {
+    "access": _ZONE | {"allow": "allowed.csv", "gates": {"barrier": {"camera": "entry"}}},
+    "parking": _ZONE | _EUROS | {"entries": ["entry"], "exits": ["exit"], "tariff": _TARIFF},
+    "toll": _ZONE | _EUROS | {"accounts": "accounts.csv", "gantries": {"bridge": _BRIDGE}},
+    "watchlist": _ZONE | {"plates": "wanted.csv"},
+}
 _PATIENCE_S = 300.0
 
 
-def demo() -> None:
-    """Send a rendered lane video through the real daemon, and print what a subscriber gets."""
-    from alprd.training.lane_video import Visit, write_lane_video
-
-    say(f"This video is rendered, not filmed. Its vehicles are {', '.join(_VEHICLES)}.")
+def demo(as_json: options.Json = False) -> None:
+    """Send rendered lane videos through the real daemon, and print what a subscriber gets."""
+    say(
+        "These videos are rendered, not filmed.\n"
+        f"  {_RESIDENT} is let into a car park, leaves, and is billed.\n"
+        f"  {_COMMUTER} pays a toll from its account.\n"
+        f"  {_WANTED} is on a watchlist.\n"
+        "Starting the daemon. The first start compiles its kernels, which takes a moment.\n"
+    )
     with tempfile.TemporaryDirectory(prefix="alprd-demo-") as name:
         folder = Path(name)
-        visits = [Visit(text, 0.3 + i * _SPACING_S) for i, text in enumerate(_VEHICLES)]
-        write_lane_video(folder / "lane.mp4", visits, len(visits) * _SPACING_S + 0.3)
-        publish, replay, trigger, metrics = free_addresses(4)
-        feed = {"publish": publish, "replay": replay, "trigger": trigger}
-        feed = {key: f"tcp://{address}" for key, address in feed.items()}
-        cameras = {"gate": {"source": "lane.mp4", "regions": ["de"]}}
-        config = {"feed": feed, "metrics": {"listen": metrics}, "cameras": cameras}
-        (folder / "demo.yaml").write_text(json.dumps(config))
-        say("Starting the daemon. The first start compiles its kernels, which takes a moment.\n")
+        feed = _prepare(folder)
         with (folder / "log").open("w") as log:
             command = [sys.executable, "-P", "-m", "alprd", "run", str(folder / "demo.yaml")]
             daemon = subprocess.Popen(command, stderr=log)
         try:
-            ended = _follow(daemon, feed)
+            for event in _story(daemon, feed, folder / "data"):
+                print(json.dumps(event) if as_json else event_line(event), flush=True)
+        except ChildProcessError:
+            fail(f"the daemon failed:\n{(folder / 'log').read_text()}", INPUT_FAILED)
         finally:
             daemon.terminate()
             daemon.wait()
-        if not ended:
-            fail(f"the daemon failed:\n{(folder / 'log').read_text()}", INPUT_FAILED)
     say(
-        "\nAn arrival comes as soon as a read is sure, and one passage when the vehicle has gone.\n"
-        "To read a real camera:\n"
+        "\nGates act on the arrival, which comes as soon as a read is sure. Billing acts on the\n"
+        "passage, which comes when the vehicle has gone. config/ has an example of each\n"
+        "application. To read a real camera:\n"
         "  alprd probe rtsp://USER:PASSWORD@CAMERA/STREAM   # check it\n"
         "  alprd run rtsp://USER:PASSWORD@CAMERA/STREAM     # or /dev/video0, or a video file\n"
         "  alprd tail                                       # in a second terminal"
     )
+
+
+def _prepare(folder: Path) -> dict[str, str]:
+    """Writes the videos, the lists and the configuration. Returns the feed's endpoints."""
+    from alprd.lanes.eye import Eye
+    from alprd.lanes.settings import Camera
+    from alprd.training.lane_video import Visit, write_lane_video
+    from alprd.vision.pipeline import Pipeline
+
+    with ThreadPoolExecutor() as pool:
+        # Fills Numba's cache meanwhile, or each lane would compile the same kernels.
+        warm = pool.submit(lambda: Eye(Camera(source="none"), Pipeline()).warm_up())
+        for camera, vehicles in _SCENES.items():
+            visits = [Visit(text, start_s) for text, start_s in vehicles.items()]
+            write_lane_video(folder / f"{camera}.mp4", visits, visits[-1].start_s + 2.8)
+        warm.result()
+    for name, text in _LISTS.items():
+        (folder / name).write_text(text)
+    *sockets, metrics = free_addresses(4)
+    names = "publish", "replay", "trigger"
+    feed = {name: f"tcp://{address}" for name, address in zip(names, sockets, strict=True)}
+    cameras = {camera: {"source": f"{camera}.mp4", "regions": ["de"]} for camera in _SCENES}
+    config = {"feed": feed, "metrics": {"listen": metrics}, "cameras": cameras} | _APPLICATIONS
+    (folder / "demo.yaml").write_text(json.dumps(config))
+    return feed
 
 
 def free_addresses(count: int) -> list[str]:
@@ -61,15 +107,32 @@ def free_addresses(count: int) -> list[str]:
         return [f"127.0.0.1:{server.getsockname()[1]}" for server in servers]
 
 
-def _follow(daemon: subprocess.Popen, feed: dict[str, str]) -> bool:
-    """Prints events until the camera goes down. True if that was the video's end."""
+def _story(daemon: subprocess.Popen, feed: dict[str, str], data_dir: Path) -> Iterator[Event]:
+    """The events, until the videos have ended and the applications have had their say."""
     while daemon.poll() is None and not ask(feed["replay"], {"after": 0, "limit": 0}, None, 0.5):
         pass
+    deadline_s, playing, seq = time.monotonic() + _PATIENCE_S, set(_SCENES), 0
     with contextlib.closing(FeedReader(feed["publish"], 0, replay=feed["replay"])) as reader:
-        deadline_s = time.monotonic() + _PATIENCE_S
-        while daemon.poll() is None and time.monotonic() < deadline_s:
-            for event in reader.poll(0.5):
-                print(event_line(event), flush=True)
-                if event.get("state") == "down":
-                    return bool(event["reason"] == "ended")
-    return False
+        while playing or not _is_settled(data_dir, seq):
+            if daemon.poll() is not None or time.monotonic() > deadline_s:
+                raise ChildProcessError
+            for event in reader.poll(0.2):
+                seq = event["seq"]
+                yield event
+                if event["type"] == "camera" and event["state"] == "down":
+                    if event["reason"] != "ended":
+                        raise ChildProcessError
+                    playing.discard(event["camera"])
+
+
+def _is_settled(data_dir: Path, seq: int) -> bool:
+    """Whether every application has read the feed up to there, and has nothing more to send."""
+    from alprd.apps.ledger import Ledger, ledger_path
+
+    for path in (ledger_path(data_dir, name) for name in _APPLICATIONS):
+        if not path.exists():
+            return False
+        with contextlib.closing(Ledger(path)) as ledger:
+            if ledger.position("")[1] != seq or ledger.value("SELECT count(*) FROM outgoing"):
+                return False
+    return True

@@ -1,5 +1,6 @@
 """`alprd erase`"""
 
+import contextlib
 from pathlib import Path
 from typing import Annotated
 
@@ -15,12 +16,24 @@ def erase(
     plate: Annotated[str, typer.Argument(help="The whole plate. O and 0 count as one.")],
     data_dir: options.DataDir = Path("data"),
 ) -> None:
-    """Remove a plate's events and pictures for good. The daemon may be running."""
+    """Remove a plate's events, pictures and ledger records for good. The daemon may be running."""
     if not normalise(plate) or set(plate) & set("*?"):
         fail(f'"{plate}" is no plate: give its letters and digits, without wildcards')
+    from alprd.apps import forgetting
+    from alprd.apps.ledger import LEDGERS, Ledger
+
+    records, unreachable = {}, []
     with clear_errors():
+        # Ledgers first: what they send meanwhile is then caught in the journal.
+        for path in sorted((data_dir / LEDGERS).glob("*.db")):
+            with contextlib.closing(Ledger(path)) as ledger:
+                records[path.stem], logs = forgetting.erase(ledger, normalise(plate))
+                unreachable += logs
         erased = erasing.erase(data_dir, normalise(plate))
+    erased.unreachable += unreachable
     print(f"Erased {erased.events} events and {erased.pictures} pictures of {normalise(plate)}")
+    for name, count in records.items():
+        print(f"Erased {count} records from the {name} ledger")
     if erased.unreachable:
         names = ", ".join(map(str, erased.unreachable))
         advice = "delete the damaged files, and for a -wal file erase again"

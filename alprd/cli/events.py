@@ -3,10 +3,7 @@
 import contextlib
 import csv
 import json
-import re
 import sys
-import time
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -15,16 +12,16 @@ import typer
 from alprd.cli import options
 from alprd.cli.console import clear_errors, fail, say
 from alprd.cli.lines import event_line
+from alprd.cli.moments import WHEN, moment_s
 from alprd.feed.events import Event
 from alprd.feed.journal import Journal
 from alprd.feed.search import Query, search
+from alprd.table import safe_cell
 
 _COLUMNS = (
     *("seq", "time", "type", "camera", "text", "confidence", "region", "direction"),
     *("first_seen", "last_seen", "frames", "trigger", "state", "reason", "id", "passage", "node"),
 )
-_UNITS_S = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
-_WHEN = "2026-01-31, 2026-01-31T08:15 (local unless it ends in Z or an offset), or 2h ago as 2h"
 
 
 def events(
@@ -33,7 +30,7 @@ def events(
     kinds: Annotated[
         list[str] | None, typer.Option("--type", help="An event type, such as passage. Repeatable.")
     ] = None,
-    since: Annotated[str | None, typer.Option(metavar="TIME", help=f"From: {_WHEN}.")] = None,
+    since: Annotated[str | None, typer.Option(metavar="TIME", help=f"From: {WHEN}.")] = None,
     until: Annotated[str | None, typer.Option(metavar="TIME", help="Before this time.")] = None,
     last: Annotated[int | None, typer.Option(metavar="N", min=1, help="Only the newest N.")] = None,
     as_json: options.Json = False,
@@ -47,8 +44,8 @@ def events(
     if as_json and as_csv:
         fail("choose one of --json and --csv")
     with clear_errors(), contextlib.closing(Journal.existing(data_dir)) as journal:
-        query = Query(plate, camera, tuple(kinds or ()), _moment(since), _moment(until), last)
-        table = csv.DictWriter(sys.stdout, _COLUMNS, extrasaction="ignore", lineterminator="\n")
+        query = Query(plate, camera, tuple(kinds or ()), moment_s(since), moment_s(until), last)
+        table = csv.DictWriter(sys.stdout, _COLUMNS, lineterminator="\n")
         if as_csv:
             table.writeheader()
         found = False
@@ -57,22 +54,11 @@ def events(
             if pictures:
                 _save_pictures(journal, event, pictures)
             if as_csv:
-                table.writerow(event)
+                table.writerow({name: safe_cell(event.get(name)) for name in _COLUMNS})
             else:
                 print(json.dumps(event) if as_json else event_line(event))
     if not found:
         say("No events match.")
-
-
-def _moment(typed: str | None) -> float | None:
-    if typed is None:
-        return None
-    if ago := re.fullmatch(r"(\d+(?:\.\d+)?) ?([smhd])", typed.strip()):
-        return time.time() - float(ago[1]) * _UNITS_S[ago[2]]
-    try:
-        return datetime.fromisoformat(typed.strip()).timestamp()
-    except (ValueError, OverflowError):
-        raise ValueError(f'"{typed}" is no time; write {_WHEN}') from None
 
 
 def _save_pictures(journal: Journal, event: Event, folder: Path) -> None:

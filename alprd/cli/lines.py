@@ -7,9 +7,26 @@ from alprd.feed.events import Event, unix_time
 
 def event_line(event: Event) -> str:
     moment = datetime.fromtimestamp(unix_time(event["time"])).strftime("%Y-%m-%d %H:%M:%S")
-    if "text" in event:
+    if "record" in event:
+        detail = f"{event.get('text') or '-':<10}  {_decision(event)}"
+    elif "text" in event:
         detail = f"{event['text']:<10}  {event['confidence']:.2f}  {event.get('region') or ''}"
     else:
-        detail = ": ".join(event[name] for name in ("state", "reason") if event.get(name))
+        detail = _joined(event, "state", "reason")
     camera = event.get("camera", "")
     return f"{event['seq']:>6}  {moment}  {event['type']:<8}  {camera:<8}  {detail}".rstrip()
+
+
+def _joined(event: Event, *names: str) -> str:
+    return ", ".join(" ".join(event[name].split()) for name in names if event.get(name))
+
+
+def _decision(event: Event) -> str:
+    from alprd.apps.money import show
+
+    if event["type"] == "alert":
+        return f"{event['match']} match, {event['priority']} priority, {_joined(event, 'reason')}"
+    words = _joined(event, "state", "reason", "name", "account")
+    if event.get("items"):
+        return f"{words}: {show(event['fee_minor'], event['currency'])} {event['currency']}"
+    return words

@@ -20,6 +20,7 @@ from alprd.cli import (
     train,
     trigger,
 )
+from alprd.cli.apps import access, parking, toll, watchlist
 
 app = typer.Typer(
     add_completion=False,
@@ -43,6 +44,8 @@ for command in (
     train.train,
 ):
     app.command()(command)
+for group in (parking.group, toll.group, access.group, watchlist.group):
+    app.add_typer(group)
 
 
 def _print_version(wanted: bool) -> None:

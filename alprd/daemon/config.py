@@ -5,31 +5,28 @@ import importlib.util
 import re
 import typing
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import yaml
-from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
+from pydantic import BaseModel, Field, ValidationError, model_validator
 
+from alprd.apps.access.settings import Access
+from alprd.apps.parking.settings import Parking
+from alprd.apps.settings import AppSettings
+from alprd.apps.toll.settings import Toll
+from alprd.apps.watchlist.settings import Watchlist
 from alprd.feed import wire
-from alprd.feed.events import NAME, host_name
-from alprd.feed.settings import Feed, Retention
+from alprd.feed.events import host_name
+from alprd.feed.settings import Feed, Name, Node, Retention
 from alprd.lanes.settings import Camera
 from alprd.settings import LocalPath, Section
 
 Place = tuple[str | int, ...]
+_EXTRAS = {"gpio": "gpiod", "serial": "serial"}
 
 
 class ConfigError(ValueError):
     """One line per fault."""
-
-
-def _name(name: str) -> str:
-    if not re.fullmatch(NAME, name):
-        raise ValueError("a name is up to 64 letters (A to Z), digits, - and _")
-    return name
-
-
-Name = Annotated[str, AfterValidator(_name)]
 
 
 class Metrics(Section):
@@ -60,6 +57,21 @@ class Config(Section):
     metrics: Metrics = Metrics()
     retention: Retention = Retention()
     cameras: dict[Name, Camera] = Field(default_factory=dict)
+    nodes: dict[Name, Node] = Field(default_factory=dict)
+    parking: Parking | None = None
+    toll: Toll | None = None
+    access: Access | None = None
+    watchlist: Watchlist | None = None
+
+    @property
+    def applications(self) -> dict[str, AppSettings]:
+        return {name: value for name, value in self if isinstance(value, AppSettings)}
+
+    def nodes_of(self, settings: AppSettings) -> dict[str, Node]:
+        """The feeds that an application reads. This node's has no name."""
+        nodes = {"": self.feed.as_node} | self.nodes
+        named = {camera.node for camera in settings.cameras()}
+        return nodes if settings is self.watchlist else {n: nodes[n] for n in nodes if n in named}
 
 
 def load(path: Path) -> Config:
@@ -98,7 +110,8 @@ def validate(fields: dict, folder: Path, where: typing.Callable[[Place], str]) -
             for fault in error.errors()
         ]
         raise ConfigError("\n".join(faults)) from None
-    if faults := [f"{where(place)}: {fault}" for place, fault in _unmet_needs(config)]:
+    unmet = *_unknown_cameras(config), *_unmet_needs(config)
+    if faults := [f"{where(place)}: {fault}" for place, fault in unmet]:
         raise ConfigError("\n".join(faults))
     return config
 
@@ -146,22 +159,48 @@ def _reword(fault: Any) -> str:
             " (such as source: rtsp://...)" if place[0] == "cameras" and len(place) == 2 else ""
         )
         return f"expected keys and values under it{example}"
+    if kind == "too_short":
+        return "expected at least one"
     if kind == "tuple_type":
         return "expected a list in [ ]"
     if kind == "value_error":
         return str(fault["ctx"]["error"])
     shown = fault["input"] if isinstance(fault["input"], str) else None
     expected = fault["msg"].replace("Input should be", "expected").split(", unable")[0]
-    return f'{expected}, not "{shown}"' if shown and "password" not in place else expected
+    return (
+        f'{expected}, not "{shown}"'
+        if shown and not {"password", "headers"} & set(place)
+        else expected
+    )
 
 
 def _keys_at(place: Place) -> list[str]:
     section: type[BaseModel] = Config
-    for part in place[:1] + place[2:] if place[:1] == ("cameras",) else place:
+    is_item = False
+    for part in place:
+        if is_item:  # a name in a mapping, or a place in a list
+            is_item = False
+            continue
         annotation = section.model_fields[str(part)].annotation
         kinds: tuple[Any, ...] = annotation, *typing.get_args(annotation)
         section = next(k for k in kinds if type(k) is type(Section) and issubclass(k, Section))
+        is_item = typing.get_origin(annotation) in (dict, tuple)
     return list(section.model_fields)
+
+
+def _unknown_cameras(config: Config) -> typing.Iterator[tuple[Place, str]]:
+    for name, settings in config.applications.items():
+        try:
+            settings.refuse_shared_cameras()
+        except ValueError as error:
+            yield (name,), str(error)
+        for camera in settings.cameras():
+            kind, typed, known = "camera", camera.camera, list(config.cameras)
+            if camera.node:
+                kind, typed, known = "node", camera.node, list(config.nodes)
+            if typed not in known:
+                there = ", ".join(known) or "none; another node's camera is written NODE/CAMERA"
+                yield (name,), f'"{typed}" is no {kind} under {kind}s, which has {there}'
 
 
 def _unmet_needs(config: Config) -> typing.Iterator[tuple[Place, str]]:
@@ -179,8 +218,13 @@ def _unmet_needs(config: Config) -> typing.Iterator[tuple[Place, str]]:
             choose_backend(config.backend)
         except ValueError as error:
             yield ("backend",), str(error)
-    for name, camera in config.cameras.items():
-        for extra, module in (("gpio", "gpiod"), ("serial", "serial")):
-            if getattr(camera.trigger, extra, None) and not importlib.util.find_spec(module):
-                place = "cameras", name, "trigger", extra
-                yield place, f'needs the extra "{extra}": pip install ".[{extra}]" in the source'
+    devices: dict[Place, object] = {
+        ("cameras", name, "trigger", extra): getattr(camera.trigger, extra, None)
+        for name, camera in config.cameras.items()
+        for extra in _EXTRAS
+    }
+    for name, gate in config.access.gates.items() if config.access else ():
+        devices["access", "gates", name, "gpio"] = gate.gpio
+    for place, device in devices.items():
+        if device and not importlib.util.find_spec(_EXTRAS[extra := str(place[-1])]):
+            yield place, f'needs the extra "{extra}": pip install ".[{extra}]" in the source'

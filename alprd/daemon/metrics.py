@@ -13,15 +13,15 @@ from alprd.daemon.config import ConfigError, Metrics
 from alprd.report import Key, Report
 
 _COUNTERS = {
-    "frames": ("Frames decoded.", "camera"),
-    "frames_read": ("Frames searched for plates.", "camera"),
-    "frames_dropped": ("Frames passed over because the lane was busy.", "camera"),
+    "frames": ("Frames received, but for held packets.", "camera"),
+    "frames_read": ("Frames in which plates were looked for.", "camera"),
+    "frames_dropped": ("Frames passed over to keep up.", "camera"),
     "events": ("Events journalled: passages, no-reads and the rest.", "camera", "type"),
     "triggers": ("Triggers accepted.", "camera"),
     "tracks_discarded": ("Tracks that made no passage.", "camera"),
     "restarts": ("Processes that died or stalled.", "process"),
     "refused_messages": ("Malformed messages and unknown keys.", "socket"),
-    "purged": ("Events and pictures that retention deleted.", "cause"),
+    "purged": ("Events, pictures and ledger rows that retention deleted.", "cause"),
     "clock_steps": ("Jumps of the system's clock.",),
 }
 _GAUGES = {

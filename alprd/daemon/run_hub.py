@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 def main(line: Line, data_dir: Path, node: str, feed: Feed, retention: Retention) -> int:
     try:
-        hub = Hub(data_dir, node, feed, retention, line.report)
+        hub = Hub(data_dir, node, feed, retention, line.report, line.cameras)
     except ValueError as error:
         log.error("%s", error)
         return MISCONFIGURED

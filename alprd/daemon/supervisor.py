@@ -79,7 +79,7 @@ class Supervisor:
             notifier.send("STOPPING=1")
             log.info("stopping: finishing open passages")
             # Triggers first and the hub last, so that each can hand on what it holds.
-            for prefixes in (("gpio.", "serial."), ("lane.",), (HUB,)):
+            for prefixes in (("gpio.", "serial."), ("lane.",), ("app.",), (HUB,)):
                 group = [p for name, p in self._processes.items() if name.startswith(prefixes)]
                 while any(process.running for process in group):
                     for process in group:
@@ -101,7 +101,9 @@ class Supervisor:
                     del self._processes[name]
                     self._monitor.forget(process.report)
         for name, row in self._table.items():
-            process = self._processes.setdefault(name, Process(name, row))
+            if name not in self._processes:
+                self._processes[name] = Process(name, row)
+            process = self._processes[name]
             if process.row == row and (name == HUB or self._started):
                 process.start_if_due(tuple(self._config.cameras))
 

@@ -24,4 +24,7 @@ def process_table(config: Config) -> dict[str, Row]:
             if settings := getattr(camera.trigger, kind, None):
                 arguments = config.data_dir, name, kind, settings
                 table[f"{kind}.{name}"] = Row("alprd.daemon.run_input", arguments)
+    for name, settings in config.applications.items():
+        app = config.data_dir, name, settings, config.nodes_of(settings), config.retention
+        table[f"app.{name}"] = Row("alprd.daemon.run_app", app)
     return table

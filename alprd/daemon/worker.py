@@ -47,6 +47,7 @@ def main() -> int:
     connection = Connection(descriptor)
     row, position_s = connection.recv()  # not by the command line, which everyone can read
     line = Line(connection, position_s)
+    line.cameras = connection.recv()
     module = importlib.import_module(row.module)
 
     def stop(*_: Any) -> None:

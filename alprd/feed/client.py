@@ -24,17 +24,24 @@ class FeedGapError(Exception):
     """
 
 
-def ask(
+def _exchange(
     endpoint: str, request: dict, keys: ClientKeys | None, wait_s: float = _REPLY_S
-) -> list[Event] | None:
+) -> list[bytes] | None:
     """One request's reply frames, or None. A new socket each time, so that no late reply counts."""
     with wire.client_socket(zmq.REQ, endpoint, keys) as socket:
         socket.sndtimeo = socket.rcvtimeo = round(wait_s * 1000)
         try:
             socket.send(encode(request))
-            return [decode(frame) for frame in socket.recv_multipart()]
+            return socket.recv_multipart()
         except zmq.Again:
             return None
+
+
+def ask(
+    endpoint: str, request: dict, keys: ClientKeys | None, wait_s: float = _REPLY_S
+) -> list[Event] | None:
+    frames = _exchange(endpoint, request, keys, wait_s)
+    return None if frames is None else [decode(frame) for frame in frames]
 
 
 class FeedReader:
@@ -56,11 +63,13 @@ class FeedReader:
         self._live.subscribe(b"")
         self._endpoint = endpoint
         self._behind = True
-        self._joined = self._warned = False
+        self._joined = self.is_away = False
+        self.replayed = False  # whether the last poll's events came by replay
         self._heard_s = time.monotonic()
 
     def poll(self, wait_s: float) -> list[Event]:
         """The next events, or none after about `wait_s`."""
+        self.replayed = self._behind
         if self._behind:
             return self._catch_up()
         events: list[Event] = []
@@ -81,6 +90,15 @@ class FeedReader:
             self._behind = True
         return events
 
+    def picture(self, id: str) -> bytes | None:
+        """A JPEG, or None for one that is no longer kept. It waits while the daemon is away."""
+        while True:
+            reply = _exchange(self._replay, {"picture": id}, self._keys)
+            self.is_away = reply is None or "retry" in decode(reply[0])
+            if reply and not self.is_away:
+                return reply[1] if reply[1:] else None
+            time.sleep(0.5 if reply else 0)
+
     def _parse(self, frames: list[bytes]) -> Event | None:
         with contextlib.suppress(ValueError):
             event = decode(frames[-1])
@@ -93,15 +111,15 @@ class FeedReader:
         limit = 0 if self._position is None else wire.PAGE
         reply = ask(self._replay, {"after": self._position or 0, "limit": limit}, self._keys)
         if reply is None or "journal" not in reply[0]:
-            if not self._warned:
+            if not self.is_away:
                 cause = reply[0].get("error") if reply else "is it running, and are the keys right?"
                 log.warning("waiting for alprd's replay socket at %s: %s", self._replay, cause)
-            self._warned = True
+            self.is_away = True
             time.sleep(0.5 if reply else 0)
             return []
         header, *events = reply
         self._check(header)
-        self._journal, self._warned, self._heard_s = header["journal"], False, time.monotonic()
+        self._journal, self.is_away, self._heard_s = header["journal"], False, time.monotonic()
         self._joined = True
         self._position = events[-1]["seq"] if events else header["newest"]
         self._behind = self._position < header["newest"]

@@ -2,8 +2,10 @@
 
 import contextlib
 import sqlite3
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from alprd.feed.events import Event, arrival_id, decode, encode
 from alprd.feed.journal import Journal
@@ -12,6 +14,12 @@ from alprd.feed.storage import flush_log, transaction
 from alprd.text import fold
 
 _KEPT_FIELDS = "schema", "id", "time", "camera", "node", "journal", "seq"
+
+
+def plates_named(event: Mapping[str, Any]) -> set[str]:
+    """Its text, and those in an alert's hits, with O as 0."""
+    hits = (hit[name] for hit in event.get("hits", ()) for name in ("listed", "candidate"))
+    return {fold(text) for text in (event.get("text"), *hits) if text}
 
 
 @dataclass
@@ -37,12 +45,15 @@ def erase(data_dir: Path, plate: str) -> Erased:
             query = "SELECT body FROM events WHERE instr(replace(body, 'O', '0'), ?)"
             found = [decode(body) for (body,) in database.execute(query, (f'"{fold(plate)}"',))]
             for event in found:
-                if fold(event.get("text", "")) == fold(plate):
+                if fold(event.get("text") or "") == fold(plate):
                     # An early arrival may have read the same vehicle differently.
-                    passage = event.get("passage") or event["id"]
-                    ids |= {event["id"], passage, arrival_id(passage)}
-            # A no_read for a vehicle that was already reported holds a picture of it.
-            query = "SELECT id, body FROM events WHERE type = 'no_read'"
+                    for passage in event.get("passages") or [event.get("passage") or event["id"]]:
+                        ids |= {event["id"], passage, arrival_id(passage)}
+                elif fold(plate) in plates_named(event):
+                    ids.add(event["id"])
+            # A no_read for a vehicle that was already reported holds a picture of it, and an
+            # application may have known the vehicle by a misread text.
+            query = "SELECT id, body FROM events WHERE type NOT IN ('arrival', 'passage', 'camera')"
             repeats = {
                 id for id, body in database.execute(query) if decode(body).get("passage") in ids
             }

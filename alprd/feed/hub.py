@@ -33,15 +33,17 @@ log = logging.getLogger(__name__)
 
 class Hub:
     def __init__(
-        self, data_dir: Path, node: str, feed: Feed, retention: Retention, report: Report
+        self,
+        data_dir: Path,
+        node: str,
+        feed: Feed,
+        retention: Retention,
+        report: Report,
+        cameras: Collection[str],
     ) -> None:
-        self.cameras: Collection[str] = ()
-        self._data_dir, self._node, self._retention, self._report = (
-            data_dir,
-            node,
-            retention,
-            report,
-        )
+        self.cameras = cameras
+        self._data_dir, self._node = data_dir, node
+        self._retention, self._report = retention, report
         self._sockets = sockets = HubSockets(data_dir, feed)
         self._poller = zmq.Poller()
         for socket in (sockets.admission, sockets.intake, sockets.replay, sockets.trigger):
@@ -104,7 +106,8 @@ class Hub:
                 damage = sqlite3.DatabaseError("it fails SQLite's own check")
                 damage.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
                 raise damage
-            self._purge = Purge(journal, self._retention, time.time())
+            journal.age.resume(time.time())
+            self._purge = Purge(journal, self._retention)
         except BaseException:
             journal.close()
             raise
@@ -135,14 +138,14 @@ class Hub:
 
     def _take_in(self, messages: list[tuple[list[bytes], list[bytes]]]) -> None:
         """All that is waiting goes into one commit."""
-        windows, lanes = [], {}
+        windows, lanes = [], set()
         for (peer,), (kind, *frames) in messages:
             self._heard_s[peer.decode(errors="replace")] = time.monotonic()
             try:
                 if kind == b"submit":
                     windows.append((peer, unpack(frames)))
                 elif kind == b"hello":
-                    lanes[peer.decode()] = peer
+                    lanes.add(peer.decode())
                 else:
                     raise ValueError("expected submit or hello")
             except ValueError as error:
@@ -175,12 +178,17 @@ class Hub:
 
     def _replay(self, envelope: list[bytes], frames: list[bytes]) -> None:
         try:
-            after, limit = replay_request(frames)
+            request = replay_request(frames)
         except ValueError as error:
             return self._refuse("replay", envelope, error)
-        oldest, newest, events = self.journal.page(after, limit)
-        header = {"journal": self.journal.id, "oldest": oldest, "newest": newest}
-        self._sockets.replay.send_multipart([*envelope, encode(header), *events])
+        if isinstance(request, str):
+            jpeg = self.journal.picture(request)
+            reply = [encode({"picture": request}), *([jpeg] if jpeg else [])]
+        else:
+            oldest, newest, events = self.journal.page(*request)
+            header = {"journal": self.journal.id, "oldest": oldest, "newest": newest}
+            reply = [encode(header), *events]
+        self._sockets.replay.send_multipart([*envelope, *reply])
 
     def _trigger(self, envelope: list[bytes], frames: list[bytes]) -> None:
         try:
@@ -220,7 +228,7 @@ class Hub:
         for trigger in journal.waiting_triggers():
             if self._is_silent(trigger["camera"]):
                 self._commit([Submission(no_read(trigger, "lane_down"))])
-        self._purge.advance(time.time(), elapsed_s)
+        journal.age.advance(time.time(), elapsed_s)
 
     def _is_silent(self, producer: str) -> bool:
         return time.monotonic() - self._heard_s.get(producer, self._started_s) > _LANE_SILENCE_S

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from alprd.feed.age import Age
 from alprd.feed.events import Event, decode, encode, new_id, unix_time
 from alprd.feed.storage import open_database, transaction
 from alprd.feed.submission import Submission
@@ -58,11 +59,8 @@ class Journal:
         self.database.execute("PRAGMA cache_size = -16000")
         self.database.execute("PRAGMA wal_autocheckpoint = 4000")
         self.id: str = self.value("SELECT value FROM meta WHERE key = 'journal'")
-        # The journal's own clock, by which events expire. See `Purge`.
-        self.age_s: float = max(
-            self.value("SELECT value FROM meta WHERE key = 'age_s'") or 0,
-            self.value("SELECT stored_s FROM events ORDER BY seq DESC LIMIT 1") or 0,
-        )
+        newest_s = self.value("SELECT stored_s FROM events ORDER BY seq DESC LIMIT 1")
+        self.age = Age(self.database, newest_s)
 
     @classmethod
     def existing(cls, data_dir: Path) -> "Journal":
@@ -106,7 +104,8 @@ class Journal:
     def _add_trigger(self, trigger: Event) -> bool:
         insert = "INSERT OR IGNORE INTO triggers (id, stored_s, body) VALUES (?, ?, ?)"
         return (
-            self.database.execute(insert, (trigger["id"], self.age_s, encode(trigger))).rowcount > 0
+            self.database.execute(insert, (trigger["id"], self.age.now_s, encode(trigger))).rowcount
+            > 0
         )
 
     def _answer(self, event: Event) -> bool:
@@ -124,7 +123,7 @@ class Journal:
         row = event["seq"], event["id"], event["type"], event["camera"], plate
         self.database.execute(
             "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            (*row, unix_time(event["time"]), self.age_s, encode(event)),
+            (*row, unix_time(event["time"]), self.age.now_s, encode(event)),
         )
         self.database.executemany(
             "INSERT OR IGNORE INTO pictures VALUES (?, ?, ?)",

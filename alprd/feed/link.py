@@ -3,6 +3,7 @@
 import contextlib
 import time
 from pathlib import Path
+from typing import Protocol
 
 import zmq
 
@@ -18,10 +19,26 @@ _HELLO_S = 0.5
 _WINDOW = 128
 
 
-class HubLink:
-    def __init__(self, data_dir: Path, name: str, lane: bool) -> None:
+class Queue(Protocol):
+    """Events that are stored until the hub has them. See `Outbox`."""
+
+    problem: str | None
+
+    def waiting(self, limit: int) -> list[Submission]: ...
+
+    def count(self) -> int: ...
+
+    def remove(self, ids: list[str]) -> None: ...
+
+    def save(self) -> None: ...
+
+    def abandon(self) -> None: ...
+
+
+class Sender:
+    def __init__(self, data_dir: Path, name: str, queue: Queue, lane: bool = False) -> None:
         """A `lane` is named after its camera, and is sent that camera's triggers."""
-        self.outbox = Outbox(data_dir / OUTBOXES / f"{name}.db")
+        self._queue = queue
         self._name, self._lane = name, lane
         self._backlog = 0
         self._socket = wire.make_socket(zmq.DEALER)
@@ -33,16 +50,14 @@ class HubLink:
         self._resend_s = self._hello_s = 0.0
         self._idle = False
 
-    def submit(self, submission: Submission) -> None:
-        self.outbox.put(submission)
+    @property
+    def is_sending(self) -> bool:
+        return bool(self._in_flight)
+
+    def send(self) -> None:
+        """The queue holds something new."""
         self._idle = False
         self._send_next()
-
-    def draft(self, submission: Submission) -> None:
-        self.outbox.put(submission, draft=True)
-
-    def discard(self, id: str) -> None:
-        self.outbox.remove([id])
 
     def wait(self, wait_s: float, descriptor: int) -> None:
         """Until the hub has something to say, or the descriptor is readable."""
@@ -60,13 +75,13 @@ class HubLink:
                 triggers += [decode(part) for part in parts]
         if done := self._in_flight.intersection(acknowledged):
             self._in_flight -= done
-            self.outbox.remove(list(done))
+            self._queue.remove(list(done))
             self._backlog = max(0, self._backlog - len(done))
         now_s = time.monotonic()
         if now_s >= self._resend_s:
             self._in_flight.clear()
-            self.outbox.save()
-            self._backlog = self.outbox.count()
+            self._queue.save()
+            self._backlog = self._queue.count()
             self._resend_s, self._idle = now_s + _RESEND_S, not self._backlog
         self._send_next()
         if self._lane and now_s >= self._hello_s:
@@ -79,7 +94,7 @@ class HubLink:
         """The oldest events go as one message, whole or not at all, which keeps their order."""
         if self._in_flight or self._idle or not self._socket.poll(0, zmq.POLLOUT):
             return
-        window = self.outbox.waiting(_WINDOW)
+        window = self._queue.waiting(_WINDOW)
         self._idle = not window
         if window:
             with contextlib.suppress(zmq.Again):
@@ -88,13 +103,31 @@ class HubLink:
                 self._resend_s = time.monotonic() + _RESEND_S
 
     def describe(self, report: Report) -> None:
-        report.set_problem("outbox", self.outbox.problem)
+        report.set_problem("outbox", self._queue.problem)
         report.gauges["outbox_events", self._name] = self._backlog
 
     def close(self, patience_s: float) -> None:
         """Waits a while for the hub. What it does not take stays on disk for the next start."""
         deadline_s = time.monotonic() + patience_s
-        while self.outbox.count() and time.monotonic() < deadline_s:
+        while self._queue.count() and time.monotonic() < deadline_s:
             self.exchange(0.05)
-        self.outbox.abandon()
+        self._queue.abandon()
         self._socket.close()
+
+
+class HubLink(Sender):
+    """A sender with an outbox of its own."""
+
+    def __init__(self, data_dir: Path, name: str, lane: bool) -> None:
+        self.outbox = Outbox(data_dir / OUTBOXES / f"{name}.db")
+        super().__init__(data_dir, name, self.outbox, lane)
+
+    def submit(self, submission: Submission) -> None:
+        self.outbox.put(submission)
+        self.send()
+
+    def draft(self, submission: Submission) -> None:
+        self.outbox.put(submission, draft=True)
+
+    def discard(self, id: str) -> None:
+        self.outbox.remove([id])

@@ -16,9 +16,13 @@ def _request(frames: list[bytes]) -> Event:
     return decode(frames[0])
 
 
-def replay_request(frames: list[bytes]) -> tuple[int, int]:
-    """`after` and `limit`."""
+def replay_request(frames: list[bytes]) -> tuple[int, int] | str:
+    """`after` and `limit`, or a picture's id."""
     request = _request(frames)
+    if "picture" in request:
+        if not isinstance(request["picture"], str) or not request["picture"].isascii():
+            raise ValueError("picture must be an id from an event's evidence")
+        return request["picture"]
     after, limit = request.get("after"), request.get("limit", wire.PAGE)
     for name, value in (("after", after), ("limit", limit)):
         if type(value) is not int or not 0 <= value < 2**63:

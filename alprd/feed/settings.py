@@ -1,13 +1,22 @@
 """The configuration's `feed` and `retention` sections."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Self
 
+import zmq
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from alprd.feed import wire
-from alprd.feed.keys import read_key
+from alprd.feed.events import NAME
+from alprd.feed.keys import ClientKeys, read_key
 from alprd.settings import OneOrMore, Section, locate
+
+
+def _name(name: str) -> str:
+    if not re.fullmatch(NAME, name):
+        raise ValueError("a name is up to 64 letters (A to Z), digits, - and _")
+    return name
 
 
 def _bindable(endpoint: str) -> str:
@@ -27,14 +36,41 @@ def _key_file(kind: str) -> BeforeValidator:
 
 
 Endpoint = Annotated[str, AfterValidator(_bindable)]
+Name = Annotated[str, AfterValidator(_name)]
+SecretKey = Annotated[bytes, _key_file("secret")]
+PublicKey = Annotated[bytes, _key_file("public")]
+
+
+class Node(Section):
+    """A feed to read from."""
+
+    publish: Endpoint
+    replay: Endpoint | None = None
+    server_key: PublicKey | None = None
+    secret_key: SecretKey | None = Field(default=None, repr=False)
+
+    @property
+    def keys(self) -> ClientKeys | None:
+        if self.server_key and self.secret_key:
+            return ClientKeys(self.server_key, self.secret_key)
+        return None
+
+    @model_validator(mode="after")
+    def _can_connect(self) -> Self:
+        if "//*:" in f"{self.publish} {self.replay}":
+            raise ValueError("name the host to connect to in place of *")
+        wire.host_and_port(self.replay or wire.next_port(self.publish))
+        if bool(self.server_key) != bool(self.secret_key):
+            raise ValueError("server_key and secret_key go together")
+        return self
 
 
 class Feed(Section):
     publish: Endpoint = wire.DEFAULT_PUBLISH
     replay: Endpoint | None = None
     trigger: Endpoint | None = None
-    secret_key: Annotated[bytes, _key_file("secret")] | None = Field(default=None, repr=False)
-    client_keys: Annotated[tuple[Annotated[bytes, _key_file("public")], ...], OneOrMore] = ()
+    secret_key: SecretKey | None = Field(default=None, repr=False)
+    client_keys: Annotated[tuple[PublicKey, ...], OneOrMore] = ()
     insecure: bool = False
 
     @property
@@ -44,6 +80,20 @@ class Feed(Section):
         # Sharing the feed should not by itself let others fire triggers.
         trigger = self.trigger or wire.with_port(wire.DEFAULT_TRIGGER, highest + 1)
         return {"publish": self.publish, "replay": replay, "trigger": trigger}
+
+    @property
+    def as_node(self) -> Node:
+        """How this node's own applications reach it."""
+        publish, replay = (
+            re.sub(r"//(\*|0\.0\.0\.0):", "//127.0.0.1:", self.endpoints[name]).replace(
+                "[::]", "[::1]"
+            )
+            for name in ("publish", "replay")
+        )
+        public = self.secret_key and zmq.curve_public(self.secret_key)
+        return Node.model_construct(
+            publish=publish, replay=replay, server_key=public, secret_key=self.secret_key
+        )
 
     @model_validator(mode="after")
     def _is_safe(self) -> Self:
@@ -64,4 +114,5 @@ class Feed(Section):
 class Retention(Section):
     events_days: float = Field(default=30, gt=0)
     pictures_days: float = Field(default=7, gt=0)
+    ledgers_days: float = Field(default=90, gt=0)
     max_size_mb: float = Field(default=2000, ge=1)

@@ -20,6 +20,9 @@ class HubSockets:
     def __init__(self, data_dir: Path, feed: Feed) -> None:
         """Raises ValueError when an address cannot be had."""
         self._feed = feed
+        # The node's own applications show its own key.
+        own = [zmq.curve_public(feed.secret_key)] if feed.secret_key else []
+        self._admitted = {*feed.client_keys, *own}
         self._all: list[zmq.Socket] = []
         # Without this handler, bound first, a CURVE server would admit every key.
         self.admission = self._keep(wire.make_socket(zmq.REP))
@@ -58,7 +61,7 @@ class HubSockets:
     def admit(self) -> str | None:
         """Answers one request to connect. Returns the peer's address if it was refused."""
         version, request, _, address, _, mechanism, *keys = self.admission.recv_multipart()
-        known = mechanism == b"CURVE" and z85.encode(keys[0]) in self._feed.client_keys
+        known = mechanism == b"CURVE" and z85.encode(keys[0]) in self._admitted
         self.admission.send_multipart(
             [version, request, b"200" if known else b"400", b"", b"", b""]
         )

@@ -1,6 +1,7 @@
 """Opening the SQLite files of the data folder: private, durable and versioned."""
 
 import contextlib
+import fcntl
 import os
 import sqlite3
 import time
@@ -15,6 +16,16 @@ class FormatError(ValueError):
 def open_database(path: Path, schema: str, version: int) -> sqlite3.Connection:
     """Opens the file, and creates the schema in a new one."""
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    # A command and the daemon may both find the file new.
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        fcntl.flock(folder, fcntl.LOCK_EX)
+        return _open(path, schema, version)
+    finally:
+        os.close(folder)
+
+
+def _open(path: Path, schema: str, version: int) -> sqlite3.Connection:
     if not path.exists():  # closing a descriptor would drop the locks of an open connection
         os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))
     database = sqlite3.connect(path, timeout=5, isolation_level=None)

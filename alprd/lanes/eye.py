@@ -56,6 +56,8 @@ class Eye:
         noise = np.random.default_rng(0).integers(0, 255, (64, 128), np.uint8)
         self._gate.update(noise)
         self._pipeline.scene(full_range(noise))
+        plate = Plate("", 0, ((0, 0), (128, 0), (128, 64), (0, 64)), None, ())
+        self._pipeline.with_issuer(Pyramid(noise), plate)
 
     def due_s(self, tracks: Sequence[Track]) -> float:
         """The time from which a frame is worth a look."""

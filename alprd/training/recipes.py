@@ -22,7 +22,7 @@ from alprd.vision.pipeline import Pipeline
 # The network's name, the step, the steps in all, and any news.
 Report = Callable[[str, int, int, str], None]
 
-STEPS = {"ranker": 4000, "verifier": 11_000, "reader": 35_000, "issuer": 11_000, "legend": 11_000}
+STEPS = {"ranker": 4000, "verifier": 11_000, "reader": 32_000, "issuer": 11_000, "legend": 11_000}
 _TUNING_STEPS = 600
 # Low enough that the reader keeps what it knows of other plates.
 _TUNING_RATE = 5e-4

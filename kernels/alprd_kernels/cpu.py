@@ -96,7 +96,7 @@ def _halve(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray
 def _sobel_cells(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
     cells = np.empty((3, rows // CELL_PX, columns // CELL_PX), np.int16)
     sums = np.empty((3, columns), np.int16)
-    one = np.uint64(1)  # unsigned indices spare a test for negative ones
+    one: Any = np.uint64(1)  # unsigned indices spare a test for negative ones
     for cell_y in range(cells.shape[1] if cells.size else 0):
         y = cell_y * CELL_PX
         lines = (
@@ -107,10 +107,10 @@ def _sobel_cells(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.n
             np.uint64((y + 3) * stride),
             np.uint64(min(y + 4, rows - 1) * stride),
         )
-        last = np.uint64(columns - 1)
+        last: Any = np.uint64(columns - 1)
         for x in range(one, last):
             sums[0, x], sums[1, x], sums[2, x] = _sobel_column(flat, lines, x - one, x, x + one)
-        for x in (np.uint64(0), last):
+        for x in (one - one, last):
             left, right = max(x, one) - one, min(x + one, last)
             sums[0, x], sums[1, x], sums[2, x] = _sobel_column(flat, lines, left, x, right)
         for plane in range(3):
@@ -232,7 +232,7 @@ def band_peaks(density: np.ndarray, offset: int, reach: int, least: int) -> np.n
         for eight in range(len(eights)):
             word = eights[eight]
             while word:
-                x = 8 * eight + int(trailing_zeros(word)) // 8
+                x = 8 * eight + int(trailing_zeros(word)) // 8  # type: ignore[call-arg]
                 word &= word - np.uint64(1)
                 if y > 0 and _holds(above, x - reach, x + reach + 1, here[x]):
                     continue

@@ -19,7 +19,8 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """For the body of a loop that must vectorise. It is cached with its caller."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True)(function))
+    options: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def flatten(luma: np.ndarray) -> tuple[np.ndarray, int, int, int]:

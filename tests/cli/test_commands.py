@@ -6,6 +6,8 @@ import pytest
 import zmq.auth
 
 from alprd.cli.demo import free_addresses
+from alprd.cli.lines import event_line
+from alprd.feed.events import Event
 from alprd.feed.keys import read_key
 from benchmarks.rig.camera import encoded_frames
 
@@ -105,9 +107,29 @@ def test_keygen_writes_standard_private_certificates_and_never_overwrites(cli, t
     assert zmq.auth.load_certificate(secret) == pair
 
 
-def test_the_demo_prints_its_three_vehicles(cli):
-    done = cli("demo")
-    passages = [line.split()[5] for line in done.stdout.splitlines() if " passage " in line]
-    assert (done.returncode, passages) == (0, ["KART4827", "HDXE395", "MPL7264"])
+def test_the_demo_tells_the_whole_story(cli):
+    done = cli("demo", "--json")
+    events = [Event(record) for record in records(done)]
+
+    def told(type, *fields):
+        return [tuple(map(e.get, ("text", *fields))) for e in events if e.type == type]
+
+    assert done.returncode == 0
+    assert sorted(told("passage", "camera")) == [
+        ("HDXE395", "bridge"),
+        ("KART4827", "entry"),
+        ("KART4827", "exit"),
+        ("MPL7264", "bridge"),
+    ]
+    assert told("access", "state") == [("KART4827", "granted")]
+    assert told("parking", "state", "fee_minor")[-1] == ("KART4827", "due", 200)
+    assert told("toll", "account", "fee_minor") == [
+        ("HDXE395", "Account 1001", 250),
+        ("MPL7264", None, 250),
+    ]
+    assert told("alert", "match") == [("MPL7264", "exact")]
     assert "rendered" in done.stderr
     assert "alprd run rtsp://" in done.stderr
+    lines = "\n".join(map(event_line, events))
+    assert "KART4827    due: 2.00 EUR" in lines
+    assert "exact match, high priority, reported stolen" in lines

@@ -17,7 +17,7 @@ def parse(tmp_path):
     return parse
 
 
-@pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "config").glob("gate*.yaml")))
+@pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "config").glob("*.yaml")))
 def test_the_examples_are_valid(path):
     assert load(path).cameras
 

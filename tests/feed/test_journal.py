@@ -2,6 +2,7 @@ import contextlib
 import os
 import sqlite3
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -30,8 +31,9 @@ def kept(journal):
 
 def purge(journal, elapsed_s, wall_s=0, started_s=0, **rules):
     """Runs for `elapsed_s`. The system's clock is off by `started_s` first, and `wall_s` then."""
-    purging = Purge(journal, Retention(**rules), time.time() + started_s)
-    purging.advance(time.time() + wall_s, elapsed_s)
+    purging = Purge(journal, Retention(**rules))
+    journal.age.resume(time.time() + started_s)
+    journal.age.advance(time.time() + wall_s, elapsed_s)
     while purging.step():
         pass
 
@@ -62,6 +64,16 @@ def test_a_newer_format_is_refused_untouched(tmp_path):
     with pytest.raises(ValueError, match="format 2"):
         Journal(tmp_path)
     assert (tmp_path / "journal.db").read_bytes() == before
+
+
+def test_several_may_open_a_new_journal_at_once(tmp_path):
+    def journal_id(folder):
+        with contextlib.closing(Journal(folder)) as journal:
+            return journal.id
+
+    with ThreadPoolExecutor(4) as pool:
+        for number in range(10):
+            assert len(set(pool.map(journal_id, [tmp_path / str(number)] * 4))) == 1
 
 
 def test_pictures_expire_before_events_and_numbers_never_return(journal):

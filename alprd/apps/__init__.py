@@ -1,0 +1,1 @@
+"""The applications: consumers of the feed that bill, open gates and raise alerts."""

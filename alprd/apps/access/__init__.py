@@ -1,0 +1,1 @@
+"""Access control: who may pass, and opening the gate."""

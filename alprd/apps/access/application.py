@@ -1,0 +1,112 @@
+"""Decisions: each is in the ledger before its gate is pulsed, so none is acted on twice."""
+
+import dataclasses
+import functools
+import time
+from collections.abc import Callable
+
+from alprd.apps.access.opener import Opener, Order
+from alprd.apps.access.rules import GRANTS, decide, wiegand26
+from alprd.apps.access.settings import Access
+from alprd.apps.application import Application, Delivery, Step, origin
+from alprd.apps.ledger import Correction, Ledger, Record
+from alprd.apps.reads import Read
+from alprd.feed.events import rfc3339
+from alprd.report import Report
+
+
+class AccessApplication(Application[Access]):
+    event_type = "access"
+    in_review = """id NOT IN (SELECT read FROM corrections) AND json_extract(body, '$.reason')
+        IN ('relay_error', 'unsure', 'no_read', 'deny_list', 'passback')"""
+
+    def __init__(self, settings: Access, ledger: Ledger) -> None:
+        super().__init__(settings, ledger)
+        self._openers: dict[str, Opener] = {}
+        self._orders: list[tuple[str, Order]] = []  # until the transaction has ended
+
+    def start(self, report: Report, later: Callable[[Step], None]) -> None:
+        def note(gate: str, order: Order | None, error: str | None) -> None:
+            report.set_problem(f"gate {gate}", error and f"cannot open the gate {gate}: {error}")
+            if order and error:
+                self._revise(order.record, {"state": "failed", "reason": "relay_error"})
+
+        def tell(gate: str, order: Order | None, error: str | None) -> None:
+            later(functools.partial(note, gate, order, error))
+
+        for name, gate in self.settings.gates.items():
+            if gate.gpio or gate.http or gate.command:
+                self._openers[name] = Opener(gate, functools.partial(tell, name))
+
+    def stop(self) -> None:
+        for opener in self._openers.values():
+            opener.stop()
+
+    def take(self, delivery: Delivery) -> None:
+        gate = self.settings.role_of(delivery.read)
+        read = dataclasses.replace(delivery.read, role=gate or "")
+        if not gate or not self.ledger.add_read(read):
+            return
+        now_s, is_inside = time.time(), functools.partial(self._is_inside, read.time_s)
+        decision = decide(self.settings, self.terms, is_inside, delivery, gate, now_s)
+        granted = decision.reason in GRANTS
+        fields = origin(read) | {
+            "state": "granted" if granted else "denied",
+            "reason": decision.reason,
+            "passed": rfc3339(read.time_s),
+            "gate": gate,
+            "way": self.settings.gates[gate].way,
+            "text": read.text or None,
+            "confidence": read.confidence,
+            "name": decision.name or None,
+            # A panel would open for any number that it knows, so only a grant carries one.
+            "wiegand26": wiegand26(decision.spelling) if granted else None,
+        }
+        record = self.ledger.put_record(read, fields, decision.plate)
+        self.ledger.assign([read.id], read.id)
+        self.ledger.announce(self.event_type, record, read.time_s)
+        if granted and gate in self._openers:
+            facts = {
+                "gate": gate,
+                "plate": decision.spelling,
+                "wiegand26": str(fields["wiegand26"]),
+            }
+            left_s = self.settings.max_age_s - max(0, now_s - read.time_s)
+            self._orders.append((gate, Order(read.id, facts, time.monotonic() + left_s)))
+
+    def committed(self, success: bool) -> None:
+        orders, self._orders = self._orders, []
+        for gate, order in orders if success else ():
+            self._openers[gate].order(order)
+
+    def _is_inside(self, time_s: float, plate: str) -> bool:
+        """Being seen at an exit is enough to be outside, let through or not."""
+        since_s = time_s - self.settings.anti_passback
+        inside = False
+        for record in self.ledger.records("plate = ? AND time_s > ?", plate, since_s):
+            if record["way"] == "out" or record.get("outside"):
+                inside = False
+            elif record["way"] == "in" and record["state"] == "granted":
+                inside = True
+        return inside
+
+    def corrected(self, before: list[Read], correction: Correction) -> list[Record]:
+        """A decision stands as it was made. No correction opens a gate."""
+        changes: Record = {}
+        if correction.action == "plate":
+            changes["text"] = correction.value
+        elif correction.action == "outside":
+            changes["outside"] = True
+        return self._revise(before[0].id, changes, announce=False)
+
+    def _revise(self, id: str, changes: Record, announce: bool = True) -> list[Record]:
+        if not (record := self.ledger.record(id)):  # erased meanwhile
+            return []
+        (read,) = self.ledger.reads("id = ?", id)
+        plate = self.ledger.value("SELECT plate FROM records WHERE id = ?", id)
+        record = self.ledger.put_record(
+            read, record | changes, read.plate if read.confirmed else plate
+        )
+        if announce:
+            self.ledger.announce(self.event_type, record | {"wiegand26": None}, read.time_s)
+        return [record]

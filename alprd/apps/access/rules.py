@@ -1,0 +1,81 @@
+"""Whether a gate opens. Nothing here opens one."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from alprd.apps.access.settings import Access
+from alprd.apps.application import Delivery
+from alprd.apps.lists import Terms
+from alprd.apps.look_alikes import look_alikes
+from alprd.apps.reads import Read
+from alprd.text import fold
+
+Lookup = Callable[[tuple[Path, ...], str], list[Terms]]
+GRANTS = "listed", "look_alike"
+
+
+@dataclass(frozen=True)
+class Decision:
+    reason: str
+    plate: str  # the listed one, where one matched
+    name: str = ""
+    spelling: str = ""  # as the list has it, in a grant
+
+
+def wiegand26(text: str) -> int:
+    """The card number that plate cameras commonly give: the low 24 bits of the text's SHA-1."""
+    return int.from_bytes(hashlib.sha1(text.encode(), usedforsecurity=False).digest()[-3:])
+
+
+def decide(
+    rules: Access,
+    lookup: Lookup,
+    is_inside: Callable[[str], bool],
+    delivery: Delivery,
+    gate: str,
+    now_s: float,
+) -> Decision:
+    read = delivery.read
+
+    def rows(paths: tuple[Path, ...], plate: str) -> list[Terms]:
+        return [terms for terms in lookup(paths, plate) if not terms.gates or gate in terms.gates]
+
+    def holding(paths: tuple[Path, ...], plate: str) -> Terms | None:
+        return next((t for t in rows(paths, plate) if t.holds(read.time_s, rules.time_zone)), None)
+
+    if delivery.type != "arrival":  # the vehicle has gone, and was never read surely
+        return Decision("unsure" if read.text else "no_read", read.plate)
+    if abs(now_s - read.time_s) > rules.max_age_s:
+        return Decision("stale", read.plate)
+    if not delivery.live:
+        return Decision("replayed", read.plate)
+    if read.confidence < rules.min_confidence:
+        return Decision("unsure", read.plate)
+    plate = _listed_as(rules, lookup, read)
+    for suspect in (read.plate, plate, *map(fold, read.candidates)):
+        if banned := holding(rules.deny, suspect):
+            return Decision("deny_list", read.plate, banned.name)
+    if not (terms := holding(rules.allow, plate)):
+        listed, here = lookup(rules.allow, plate), rows(rules.allow, plate)
+        causes = {
+            "not_listed": not listed,
+            "wrong_gate": not here,
+            "outside_schedule": any(row.is_valid(read.time_s) for row in here),
+            "not_yet_valid": any(row.from_s > read.time_s for row in here),
+        }
+        reason = next((name for name, holds in causes.items() if holds), "expired")
+        return Decision(reason, plate, listed[0].name if listed else "")
+    if rules.anti_passback and rules.gates[gate].way == "in" and is_inside(plate):
+        return Decision("passback", plate, terms.name)
+    reason = "listed" if plate == read.plate else "look_alike"
+    return Decision(reason, plate, terms.name, terms.spelling or plate)
+
+
+def _listed_as(rules: Access, lookup: Lookup, read: Read) -> str:
+    """Its own plate, or where allowed the one listed plate that it could be a misread of."""
+    if rules.match == "exact" or lookup(rules.allow, read.plate):
+        return read.plate
+    twins = [plate for plate in look_alikes(read.plate, 1) if lookup(rules.allow, plate)]
+    return twins[0] if len(twins) == 1 else read.plate

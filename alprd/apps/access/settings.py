@@ -1,0 +1,90 @@
+"""The configuration's `access` section."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+
+from alprd.apps.lists import SCHEDULE, VALIDITY
+from alprd.apps.reads import SURE
+from alprd.apps.settings import AppSettings, CameraName, ListPaths, OneCamera
+from alprd.apps.times import Duration
+from alprd.feed.settings import Name
+from alprd.settings import LocalPath, Section, locate
+
+
+def _url(url: str) -> str:
+    try:
+        parts = urlsplit(url)
+        sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        sound = False
+    if not sound or not all("!" <= char <= "~" for char in url):
+        raise ValueError("expected a URL like http://relay.example/path, percent-encoded")
+    return url
+
+
+def _words(command: object, info: ValidationInfo) -> object:
+    if isinstance(command, str):
+        raise ValueError("no shell runs this: give the program and its arguments as a list in [ ]")
+    if isinstance(command, list) and command and "/" in str(command[0]):
+        return [str(locate(Path(str(command[0])), info)), *command[1:]]
+    return command
+
+
+class GpioRelay(Section):
+    chip: LocalPath = Path("/dev/gpiochip0")
+    line: int = Field(ge=0)
+    active_low: bool = False
+    pulse_s: float = Field(default=0.5, gt=0, le=5)
+
+
+class HttpRelay(Section):
+    url: Annotated[str, AfterValidator(_url)] = Field(repr=False)
+    method: Literal["GET", "POST", "PUT"] = "GET"
+    headers: dict[
+        Annotated[str, Field(pattern=r"^[A-Za-z0-9-]+$")], Annotated[str, Field(pattern="^[ -~]*$")]
+    ] = Field(default_factory=dict, repr=False)
+    body: str | None = Field(default=None, repr=False)
+
+
+class Gate(Section):
+    camera: OneCamera
+    way: Literal["in", "out"] | None = None
+    gpio: GpioRelay | None = None
+    http: HttpRelay | None = None
+    command: Annotated[tuple[str, ...], BeforeValidator(_words), Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _is_opened_one_way(self) -> Self:
+        if sum(relay is not None for relay in (self.gpio, self.http, self.command)) > 1:
+            raise ValueError("give only one of gpio, http and command")
+        if self.camera.direction:
+            raise ValueError("an arrival has no direction yet; set the camera's own direction")
+        return self
+
+
+class Access(AppSettings):
+    gates: dict[Name, Gate] = Field(min_length=1)
+    allow: ListPaths = Field(min_length=1)
+    deny: ListPaths = ()
+    match: Literal["exact", "look_alike"] = "exact"
+    min_confidence: float = Field(default=SURE, ge=SURE, le=1)
+    max_age_s: float = Field(default=3, gt=0, le=30)
+    anti_passback: Duration = 0
+
+    @property
+    def roles(self) -> Mapping[str, tuple[CameraName, ...]]:
+        return {name: (gate.camera,) for name, gate in self.gates.items()}
+
+    @property
+    def lists(self) -> Mapping[Path, tuple[str, ...]]:
+        return dict.fromkeys(self.allow + self.deny, ("name", "gates", *VALIDITY, *SCHEDULE))
+
+    @model_validator(mode="after")
+    def _can_tell_who_is_inside(self) -> Self:
+        if self.anti_passback and not {"in", "out"} <= {gate.way for gate in self.gates.values()}:
+            raise ValueError("anti_passback needs a gate with way: in, and one with way: out")
+        return self

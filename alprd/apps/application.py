@@ -1,0 +1,101 @@
+"""What every application is: events and corrections in, records and events out."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar, Generic, TypeVar
+
+from alprd.apps.ledger import Correction, Ledger, Record
+from alprd.apps.lists import PlateList, Terms
+from alprd.apps.reads import Read
+from alprd.apps.settings import AppSettings
+from alprd.report import Report
+
+Settings = TypeVar("Settings", bound=AppSettings)
+# Work for one transaction. It is done again if that fails.
+Step = Callable[[], None]
+_LEAST_ID = 6
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One event from a feed."""
+
+    type: str  # arrival, passage or no_read
+    read: Read
+    live: bool = False  # as it was published, not from a replay
+    pictures: dict[str, bytes] = dataclasses.field(default_factory=dict)
+
+
+class Application(Generic[Settings]):
+    """The caller holds the ledger's transaction around everything that writes."""
+
+    event_type: ClassVar[str]
+    # The records that want a person, as SQL.
+    in_review: ClassVar[str] = "state = 'review'"
+
+    def __init__(self, settings: Settings, ledger: Ledger) -> None:
+        self.settings, self.ledger = settings, ledger
+        self.lists: dict[Path, PlateList] = {}
+
+    @property
+    def has_lists(self) -> bool:
+        return self.lists.keys() == self.settings.lists.keys()
+
+    def terms(self, paths: tuple[Path, ...], plate: str) -> list[Terms]:
+        return [terms for path in paths for terms in self.lists[path].get(plate, ())]
+
+    def take(self, delivery: Delivery) -> None:
+        raise NotImplementedError
+
+    def wants_pictures(self, read: Read) -> bool:
+        """Called from the feeds' threads."""
+        return False
+
+    def relist(self, path: Path, plates: PlateList, restored: bool) -> Iterator[Step]:
+        """Puts a list in force. Returns the steps that follow, unless it was in force before."""
+        self.lists[path] = plates
+        return iter(())
+
+    def start(self, report: Report, later: Callable[[Step], None]) -> None:
+        """Only in the daemon. `later` takes steps from any thread."""
+
+    def committed(self, success: bool) -> None:
+        """The transaction has ended."""
+
+    def stop(self) -> None:
+        pass
+
+    def for_review(self, now_s: float) -> Iterator[Record]:
+        return self.ledger.records(self.in_review)
+
+    def correct(self, typed_id: str, correction: Correction) -> list[Record]:
+        """Appends it to a record or to one passage. Returns the records that it concerns now."""
+        id, reads = self.subject(typed_id)
+        if correction.action == "accept" and not all(read.text for read in reads):
+            raise ValueError(f"{id} has no plate to accept; give one with --plate")
+        # What a passage showed is corrected on each; the rest belongs to the record as a whole.
+        for read in reads if correction.action in ("plate", "accept", "dismiss") else reads[:1]:
+            self.ledger.add_correction(dataclasses.replace(correction, read=read.id))
+        return self.corrected(reads, correction)
+
+    def corrected(self, before: list[Read], correction: Correction) -> list[Record]:
+        raise NotImplementedError
+
+    def subject(self, typed_id: str) -> tuple[str, list[Read]]:
+        """The reads of the record, or else the one passage, whose id begins so."""
+        query = "SELECT id FROM reads WHERE id >= ?1 AND id < ?1 || '~' ORDER BY id LIMIT 2"
+        ids = [id for (id,) in self.ledger.run(query, typed_id)]
+        if typed_id not in ids and (len(ids) > 1 or len(typed_id) < _LEAST_ID):
+            raise ValueError(f'"{typed_id}" is too short to tell which id it is')
+        if not ids:
+            raise ValueError(f'the ledger holds nothing with the id "{typed_id}"')
+        return ids[0], self.ledger.reads("record = ?", ids[0]) or self.ledger.reads(
+            "id = ?", ids[0]
+        )
+
+
+def origin(read: Read) -> Record:
+    """The fields that say which passage lies behind a record."""
+    return {"camera": read.camera, "camera_node": read.node or None, "passage": read.id}

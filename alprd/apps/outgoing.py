@@ -1,0 +1,39 @@
+"""A ledger's outgoing events, as the queue that a HubLink sends from."""
+
+import sqlite3
+
+from alprd.apps.ledger import AMONG, Ledger, among
+from alprd.feed.events import decode
+from alprd.feed.submission import Submission
+
+
+class Outgoing:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._acknowledged: set[str] = set()  # and not deleted yet
+        self.problem: str | None = None
+
+    def waiting(self, limit: int) -> list[Submission]:
+        query = f"SELECT body FROM outgoing WHERE id NOT IN {AMONG} ORDER BY seq LIMIT ?"
+        rows = self._ledger.run(query, among(self._acknowledged), limit)
+        return [Submission(decode(body)) for (body,) in rows]
+
+    def count(self) -> int:
+        query = f"SELECT count(*) FROM outgoing WHERE id NOT IN {AMONG}"
+        return int(self._ledger.value(query, among(self._acknowledged)))
+
+    def remove(self, ids: list[str]) -> None:
+        """Only `save` deletes them, once a second, so that no gate waits behind that sync."""
+        self._acknowledged.update(ids)
+
+    def save(self) -> None:
+        try:
+            if self._acknowledged:
+                delete = f"DELETE FROM outgoing WHERE id IN {AMONG}"
+                self._ledger.run(delete, among(self._acknowledged))
+            self._acknowledged, self.problem = set(), None
+        except sqlite3.Error as error:
+            self.problem = f"cannot write {self._ledger.path}: {error}"
+
+    def abandon(self) -> None:
+        self.save()

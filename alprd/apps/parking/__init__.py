@@ -1,0 +1,1 @@
+"""Parking: stays, and their fees."""

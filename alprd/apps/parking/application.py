@@ -1,0 +1,186 @@
+"""Stays: pairing entries with exits, pricing them, and taking payments."""
+
+import dataclasses
+from collections.abc import Iterator
+
+from alprd.apps import pairing
+from alprd.apps.billing import BY_HAND, Billing, Case, Corrections, fixed_fee, item
+from alprd.apps.ledger import Correction, Ledger, Record, derived_id
+from alprd.apps.money import show
+from alprd.apps.parking.settings import ENTRY, EXIT, LONGEST_S, Parking
+from alprd.apps.parking.tariff import total, with_permits
+from alprd.apps.reads import Read
+from alprd.apps.settings import UNDECIDED
+from alprd.feed.events import rfc3339, unix_time
+from alprd.text import fold
+
+# A car that queues at a barrier may be reported twice.
+_SAME_CROSSING_S = 60
+
+
+class ParkingApplication(Billing[Parking]):
+    event_type, open_state, within_s = "parking", "inside", _SAME_CROSSING_S
+
+    def __init__(self, settings: Parking, ledger: Ledger) -> None:
+        super().__init__(settings, ledger)
+        self.currency, self.longest_s = settings.currency, settings.longest_stay
+
+    def cases(self, reads: list[Read], corrections: Corrections) -> Iterator[Case]:
+        yield from (Case([r], doubt="no_read") for r in reads if not r.text)
+        yield from (
+            Case([r], doubt="no_direction") for r in reads if r.text and r.role == UNDECIDED
+        )
+        usable = [read for read in reads if read.text and read.role != UNDECIDED]
+        found = pairing.crossings(usable, self.within_s)
+        stays: dict[str, Case] = {}
+        for visit in pairing.visits(found, lambda read: read.role == ENTRY):
+            case = self._case(visit)
+            earlier = stays.pop(case.best.plate, None)
+            if earlier and self._continues(earlier, case, corrections):
+                case = self._judged(Case(earlier.reads + case.reads, earlier.start, case.end))
+            elif earlier:
+                yield earlier
+            stays[case.best.plate] = case
+        yield from stays.values()
+
+    def _case(self, visit: pairing.Visit) -> Case:
+        start, end = visit.ends
+        doubts = {
+            "no_entry": not start,
+            "second_entry": not end and visit.until_s < float("inf"),
+            "interrupted": visit.interrupted and not any(read.accepted for read in visit.reads),
+        }
+        doubt = next((name for name, holds in doubts.items() if holds), None)
+        return self._judged(Case(visit.reads, start, end, doubt))
+
+    def _judged(self, case: Case) -> Case:
+        if case.doubt or not case.start or not case.end:
+            return case
+        accepted = any(read.accepted for read in case.reads)
+        if case.end.time_s - case.start.time_s > (LONGEST_S if accepted else self.longest_s):
+            return Case(case.reads, case.start, case.end, "too_long")
+        return case
+
+    def _continues(self, earlier: Case, case: Case, corrections: Corrections) -> bool:
+        if earlier.doubt or case.doubt or not earlier.end or not case.start:
+            return False
+        is_closed = fixed_fee(c for read in earlier.reads for c in corrections.get(read.id, ()))
+        away_s = case.start.time_s - earlier.end.time_s
+        return not is_closed and 0 < away_s <= self.settings.re_entry
+
+    def bill(self, case: Case, corrections: list[Correction]) -> Record:
+        paid = sum(int(c.value) for c in corrections if c.action == "payment")
+        state, reason, items = "review", case.doubt, []
+        if case.best.dismissed:
+            state = "dismissed"
+        elif case.start and not case.end and not case.doubt:
+            state = "inside"
+        elif not case.doubt or fixed_fee(corrections):
+            items = self._items(case, corrections, (case.end or case.reads[-1]).time_s)
+            state, reason = "due" if total(items) > paid else "settled", None
+        return {
+            "state": state,
+            "reason": reason,
+            "entered": case.start and rfc3339(case.start.time_s),
+            "left": case.end and rfc3339(case.end.time_s),
+            "items": items,
+            "paid_minor": paid,
+            "due_minor": 0 if state in ("inside", "review") else total(items) - paid,
+        }
+
+    def _items(self, case: Case, corrections: list[Correction], to_s: float) -> list[Record]:
+        if fee := fixed_fee(corrections):
+            return [item("set by an operator", int(fee.value))]
+        assert case.start
+        rules, from_s = self.settings, case.start.time_s
+        permits = self.terms(rules.permits, case.best.plate)
+
+        def until(time_s: float) -> list[Record]:
+            return with_permits(rules.tariff, rules.time_zone, from_s, time_s, permits)
+
+        # Paying in full stops the clock, for those who then leave in time.
+        paid, stops_s = 0, to_s
+        for payment in sorted(corrections, key=lambda correction: correction.time_s):
+            if payment.action == "payment" and payment.time_s <= stops_s:
+                paid += int(payment.value)
+                in_time = to_s - payment.time_s <= rules.time_to_leave
+                if in_time and paid >= total(until(payment.time_s)):
+                    stops_s = payment.time_s
+        return until(stops_s)
+
+    def news(self, record: Record, time_s: float) -> Record:
+        return record | {"occupancy": self.occupancy(time_s)}
+
+    def occupancy(self, time_s: float) -> int:
+        """Without those that are overdue, whose exit was probably missed."""
+        query = "SELECT count(*) FROM records WHERE state = 'inside' AND time_s >= ?"
+        return int(self.ledger.value(query, time_s - self.longest_s))
+
+    def find_stay(self, typed: str, plate: str) -> Record:
+        """By its id, or by its plate: the stay that goes on, or else the oldest that is due."""
+        where = "plate = ? AND state IN ('inside', 'due')"
+        if stays := sorted(
+            self.ledger.records(where, fold(plate)), key=lambda r: r["state"] == "due"
+        ):
+            return stays[0]
+        try:
+            stay = self.ledger.record(self.subject(typed)[0])
+        except ValueError:
+            stay = None
+        if not stay or stay["state"] == "void":
+            raise ValueError(f'"{typed}" is no stay, and no plate that is inside or owes anything')
+        return stay
+
+    def quote(self, stay: Record, time_s: float) -> Record:
+        """The record as it would be if the car left then. Raises ValueError."""
+        id, time_s = stay["record"], max(time_s, unix_time(stay["entered"] or rfc3339(0)))
+        if stay["state"] in ("review", "dismissed"):
+            raise ValueError(f"the stay {id} has no fee: it is {stay['reason'] or 'dismissed'}")
+        if stay["state"] != "inside":
+            return stay
+        reads = self.ledger.reads("record = ?", id)
+        corrections = [
+            c for own in self.ledger.corrections(r.id for r in reads).values() for c in own
+        ]
+        accepted = any(read.accepted for read in reads) or fixed_fee(corrections)
+        if time_s - reads[0].time_s > (LONGEST_S if accepted else self.longest_s):
+            raise ValueError(
+                f"the stay {id} began {stay['entered']}, longer ago than longest_stay, so an exit "
+                "may have been missed; if not, correct it with --accept"
+            )
+        items = self._items(Case(reads, reads[0]), corrections, time_s)
+        amounts = {"fee_minor": total(items), "due_minor": total(items) - stay["paid_minor"]}
+        return stay | amounts | {"items": items}
+
+    def pay(self, stay: Record, amount_minor: int | None, payment: Correction) -> Record:
+        """Returns the quote after it. Without an amount, all that is due is paid."""
+        due_minor = self.quote(stay, payment.time_s)["due_minor"]
+        amount_minor = due_minor if amount_minor is None else amount_minor
+        if due_minor <= 0:
+            raise ValueError(f"nothing is due for {stay['text']}")
+        if not 0 < amount_minor <= due_minor:
+            due = f"{show(due_minor, self.currency)} {self.currency}"
+            raise ValueError(f"the amount must be above 0, and no more than the {due} that is due")
+        (stay,) = self.correct(
+            stay["record"], dataclasses.replace(payment, value=str(amount_minor))
+        )
+        return self.quote(stay, payment.time_s)
+
+    def corrected(self, before: list[Read], correction: Correction) -> list[Record]:
+        if correction.action in ("entered", "left"):
+            self._supply(before, ENTRY if correction.action == "entered" else EXIT, correction)
+        return super().corrected(before, correction)
+
+    def _supply(self, reads: list[Read], role: str, correction: Correction) -> None:
+        """Adds the entry or exit that the cameras missed."""
+        known, time_s = reads[-1], unix_time(correction.value)
+        if not known.text or known.role in (role, UNDECIDED) or (role == ENTRY == reads[0].role):
+            raise ValueError(f"this is no stay that lacks only its {role}")
+        if (time_s < known.time_s) != (role == ENTRY):
+            side = "before" if role == ENTRY else "after"
+            raise ValueError(f"the {role} must lie {side} {rfc3339(known.time_s)}")
+        id = derived_id(known.id, role, correction.value)
+        self.ledger.add_read(Read(id, time_s, "", BY_HAND, known.text, role=role))
+        self.ledger.add_correction(
+            Correction(id, correction.time_s, correction.who, correction.why, "accept")
+        )

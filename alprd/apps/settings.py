@@ -1,0 +1,91 @@
+"""What the applications' sections of the configuration share."""
+
+import codecs
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, PlainValidator
+
+from alprd.apps.reads import Read
+from alprd.apps.times import TimeZone
+from alprd.feed.events import NAME
+from alprd.settings import LocalPath, OneOrMore, Section
+
+
+@dataclass(frozen=True)
+class CameraName:
+    """`entry`, `north/entry` on another node, or `entry:down` for one direction of travel."""
+
+    node: str  # empty for this one
+    camera: str
+    direction: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.node}/{self.camera}".removeprefix("/")
+
+
+def _camera_name(typed: object) -> CameraName:
+    found = re.fullmatch(f"(?:({NAME})/)?({NAME})(?::(up|down|left|right))?", str(typed))
+    if not found:
+        raise ValueError(f'"{typed}" is no camera; write entry, north/entry or entry:down')
+    return CameraName(found[1] or "", found[2], found[3])
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "ignore")
+    except LookupError:
+        raise ValueError(f'unknown encoding "{name}"; write it like cp1251') from None
+    return codecs.lookup(name).name
+
+
+OneCamera = Annotated[CameraName, PlainValidator(_camera_name)]
+Cameras = Annotated[tuple[OneCamera, ...], OneOrMore]
+ListPaths = Annotated[
+    tuple[LocalPath, ...], BeforeValidator(lambda value: [value] if type(value) is str else value)
+]
+# The role of a passage whose camera has one for each direction, but that showed none.
+UNDECIDED = "?"
+
+
+class AppSettings(Section):
+    time_zone: TimeZone
+    list_encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    list_dates: Literal["dmy", "mdy"] | None = None
+
+    @property
+    def roles(self) -> Mapping[str, tuple[CameraName, ...]]:
+        """The cameras, by what a passage there means."""
+        raise NotImplementedError
+
+    @property
+    def lists(self) -> Mapping[Path, tuple[str, ...]]:
+        """The list files, with the columns that each may have."""
+        raise NotImplementedError
+
+    def cameras(self) -> Iterator[CameraName]:
+        return (camera for cameras in self.roles.values() for camera in cameras)
+
+    def role_of(self, read: Read) -> str | None:
+        role = None
+        for name, cameras in self.roles.items():
+            for camera in cameras:
+                if (camera.node, camera.camera) == (read.node, read.camera):
+                    if camera.direction in (None, read.direction):
+                        return name
+                    role = None if read.direction else UNDECIDED
+        return role
+
+    def refuse_shared_cameras(self) -> None:
+        directions: dict[str, list[str | None]] = {}
+        for camera in self.cameras():
+            others = directions.setdefault(str(camera), [])
+            if others and (None in (*others, camera.direction) or camera.direction in others):
+                raise ValueError(
+                    f'the camera "{camera}" is named twice; for a lane that is used both ways, '
+                    f"write {camera}:down and {camera}:up"
+                )
+            others.append(camera.direction)

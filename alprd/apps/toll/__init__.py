@@ -1,0 +1,1 @@
+"""Tolls: charges at gantries, and for routes between them."""

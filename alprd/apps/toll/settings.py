@@ -1,0 +1,96 @@
+"""The configuration's `toll` section."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from alprd.apps.lists import VALIDITY
+from alprd.apps.money import Currency, Price
+from alprd.apps.reads import SURE
+from alprd.apps.settings import AppSettings, CameraName, Cameras, ListPaths
+from alprd.apps.times import Duration, Weekly, first_gap
+from alprd.feed.settings import Name
+from alprd.settings import Section
+
+# Stands for every vehicle class that has no price of its own.
+_ANY_CLASS = "other"
+VehicleClass = Annotated[str, AfterValidator(str.lower)]
+
+
+class Rate(Weekly):
+    name: str | None = None
+    price: Annotated[
+        dict[VehicleClass, Price],
+        BeforeValidator(lambda price: price if isinstance(price, dict) else {_ANY_CLASS: price}),
+    ]
+
+    def price_minor(self, vehicle_class: str) -> int | None:
+        return self.price.get(vehicle_class, self.price.get(_ANY_CLASS))
+
+
+def _whole_week(rates: tuple[Rate, ...]) -> tuple[Rate, ...]:
+    if gap := first_gap([rate.period for rate in rates]):
+        raise ValueError(f"nothing prices {gap}; end the list with a price for all times")
+    return rates
+
+
+Rates = Annotated[
+    tuple[Rate, ...],
+    BeforeValidator(lambda rates: rates if isinstance(rates, list) else [{"price": rates}]),
+    AfterValidator(_whole_week),
+]
+
+
+def rate_at(rates: tuple[Rate, ...], local: datetime) -> Rate:
+    return next(rate for rate in rates if rate.period.began(local))
+
+
+class Gantry(Section):
+    cameras: Cameras = Field(min_length=1)
+    prices: Rates = ()
+
+
+class Route(Section):
+    entry: Name
+    exit: Name
+    prices: Rates
+
+
+class Toll(AppSettings):
+    currency: Currency
+    gantries: dict[Name, Gantry] = Field(min_length=1)
+    routes: tuple[Route, ...] = ()
+    accounts: ListPaths = ()
+    default_class: VehicleClass = "car"
+    min_confidence: float = Field(default=SURE, ge=0, le=1)
+    same_vehicle: Duration = Field(default=20, le=600)
+    longest_trip: Duration = Field(default=12 * 3600, gt=0)
+
+    @property
+    def roles(self) -> Mapping[str, tuple[CameraName, ...]]:
+        return {name: gantry.cameras for name, gantry in self.gantries.items()}
+
+    @property
+    def lists(self) -> Mapping[Path, tuple[str, ...]]:
+        return dict.fromkeys(self.accounts, ("account", "class", "name", *VALIDITY))
+
+    @model_validator(mode="after")
+    def _prices_every_gantry(self) -> Self:
+        entries, exits = {r.entry for r in self.routes}, {r.exit for r in self.routes}
+        if unknown := (entries | exits) - self.gantries.keys():
+            raise ValueError(f'a route names "{min(unknown)}", which is no gantry')
+        if len({(route.entry, route.exit) for route in self.routes}) < len(self.routes):
+            raise ValueError("two routes have the same entry and exit")
+        for name, gantry in self.gantries.items():
+            if (name in entries) + (name in exits) + bool(gantry.prices) != 1:
+                raise ValueError(
+                    f'the gantry "{name}" must have prices, or be the entry of routes, or their '
+                    "exit: one of the three"
+                )
+        for rates in [g.prices for g in self.gantries.values()] + [r.prices for r in self.routes]:
+            if any(rate.price_minor(self.default_class) is None for rate in rates):
+                raise ValueError(f'a price leaves out the default_class "{self.default_class}"')
+        return self

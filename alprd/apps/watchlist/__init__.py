@@ -1,0 +1,1 @@
+"""Watchlists: alerts for listed plates, and a log of crossings."""

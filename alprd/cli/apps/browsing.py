@@ -1,0 +1,129 @@
+"""The commands that every application has: list, review and export."""
+
+import contextlib
+import json
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from alprd.cli import options
+from alprd.cli.apps.desk import DEFAULT_CONFIG, Config, application
+from alprd.cli.apps.tables import print_csv, print_records
+from alprd.cli.console import say
+from alprd.cli.moments import WHEN, moment_s
+from alprd.feed.events import rfc3339
+from alprd.feed.journal import Journal
+from alprd.feed.search import plate_pattern
+
+Plate = Annotated[str | None, typer.Option(help="A plate; * and ? are wildcards.")]
+Since = Annotated[str | None, typer.Option(metavar="TIME", help=f"From: {WHEN}.")]
+Until = Annotated[str | None, typer.Option(metavar="TIME", help="Before this time.")]
+
+
+def selection(app: Any, since: str | None, until: str | None, plate: str | None = None) -> tuple:
+    """A condition in SQL, and then its values."""
+    terms = {
+        "time_s >= ?": moment_s(since, app.settings.time_zone),
+        "time_s < ?": moment_s(until, app.settings.time_zone),
+        "plate GLOB ?": None if plate is None else plate_pattern(plate),
+    }
+    used = {term: value for term, value in terms.items() if value is not None}
+    return " AND ".join(used) or "1", *used.values()
+
+
+def show(name: str, app: Any, records: Iterable[dict], as_json: bool) -> None:
+    if not as_json:
+        return print_records(name, app.settings.time_zone, records)
+    for record in records:
+        own = "read IN (SELECT id FROM reads WHERE record = ?)"
+        history = (
+            {"corrections": list(_corrections(app, own, record["record"]))}
+            if "record" in record
+            else {}
+        )
+        print(json.dumps(record | history))
+
+
+def _corrections(app: Any, where: str, *values: object) -> Iterator[dict]:
+    from alprd.apps.money import show
+
+    query = f"SELECT time_s, read, action, value, who, why FROM corrections WHERE {where}"
+    for time_s, read, action, value, who, why in app.ledger.run(
+        f"{query} ORDER BY number", *values
+    ):
+        value = show(int(value), app.currency) if action in ("fee", "payment") else value
+        fields = {"action": action, "value": value or None, "by": who, "why": why}
+        yield {"time": rfc3339(time_s), "passage": read} | fields
+
+
+def _save_pictures(app: Any, records: list[dict], folder: Path) -> None:
+    """From the ledger, or else from this node's journal."""
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with contextlib.closing(Journal.existing(app.ledger.path.parents[1])) as journal:
+        for record in records:
+            for read in app.ledger.reads("record = ?", record["record"]):
+                for kind, id in read.evidence.items():
+                    kept = app.ledger.value("SELECT jpeg FROM pictures WHERE id = ?", id)
+                    if jpeg := id and (kept or journal.picture(id)):
+                        name = Path(f"{record['record'][:10]}-{read.id[:10]}-{kind}.jpg").name
+                        (folder / name).write_bytes(jpeg)
+                    elif id:
+                        say(f"alprd: the picture {id} has expired, or is on another node")
+
+
+def command_group(name: str, about: str, states: tuple[str, ...]) -> typer.Typer:
+    group = typer.Typer(name=name, help=about, no_args_is_help=True, rich_markup_mode=None)
+
+    @group.command("list")
+    def list_records(
+        plate: Plate = None,
+        state: Annotated[str | None, typer.Option(metavar="|".join(states))] = None,
+        since: Since = None,
+        until: Until = None,
+        as_json: options.Json = False,
+        config: Config = DEFAULT_CONFIG,
+    ) -> None:
+        """Print the records, oldest first."""
+        with application(name, config) as app:
+            if state not in (None, *states):
+                raise ValueError(f'"{state}" is no state; use {", ".join(states)}')
+            where, *values = selection(app, since, until, plate)
+            where += " AND state = ?" if state else " AND state != ?"
+            show(name, app, app.ledger.records(where, *values, state or "void"), as_json)
+
+    @group.command()
+    def review(
+        pictures: Annotated[
+            Path | None, typer.Option(metavar="DIR", help="Save their pictures there.")
+        ] = None,
+        as_json: options.Json = False,
+        config: Config = DEFAULT_CONFIG,
+    ) -> None:
+        """Print the records that wait for a person."""
+        with application(name, config) as app:
+            records = list(app.for_review(time.time()))
+            show(name, app, records, as_json)
+            if pictures:
+                _save_pictures(app, records, pictures)
+
+    @group.command()
+    def export(
+        since: Since = None,
+        until: Until = None,
+        corrections: Annotated[
+            bool, typer.Option("--corrections", help="The corrections, in place of the records.")
+        ] = False,
+        config: Config = DEFAULT_CONFIG,
+    ) -> None:
+        """Print the records as CSV that is safe to open in a spreadsheet."""
+        with application(name, config) as app:
+            (where, *values), zone = selection(app, since, until), app.settings.time_zone
+            if corrections:
+                print_csv("corrections", zone, _corrections(app, where, *values))
+            else:
+                print_csv(name, zone, app.ledger.records(f"{where} AND state != 'void'", *values))
+
+    return group

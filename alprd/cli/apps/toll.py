@@ -1,0 +1,57 @@
+"""`alprd toll`"""
+
+from typing import Annotated
+
+import typer
+
+from alprd.cli.apps import desk
+from alprd.cli.apps.browsing import Since, Until, command_group, selection
+from alprd.cli.apps.tables import print_csv, print_records
+from alprd.cli.console import say
+from alprd.text import fold, normalise
+
+group = command_group(
+    "toll", "Toll charges and statements.", ("charged", "travelling", "review", "dismissed")
+)
+
+
+@group.command()
+def correct(
+    id: desk.Id,
+    why: desk.Why,
+    plate: desk.RightPlate = None,
+    fee: desk.Fee = None,
+    accept: Annotated[bool, typer.Option("--accept", help="Charge it as it was read.")] = False,
+    dismiss: desk.Dismiss = False,
+    who: desk.Who = None,
+    config: desk.Config = desk.DEFAULT_CONFIG,
+) -> None:
+    """Append a correction, and work the charge out again."""
+    desk.correct("toll", config, id, who, why, plate=plate, fee=fee, accept=accept, dismiss=dismiss)
+
+
+@group.command()
+def statement(
+    payer: Annotated[
+        str, typer.Argument(metavar="ACCOUNT|PLATE", help="An account, or a plate that has none.")
+    ],
+    since: Since = None,
+    until: Until = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, without the total.")] = False,
+    config: desk.Config = desk.DEFAULT_CONFIG,
+) -> None:
+    """Print what an account or a plate was charged, and the total."""
+    from alprd.apps.money import show
+
+    with desk.application("toll", config) as app:
+        where, *values = selection(app, since, until)
+        account = "json_extract(body, '$.account')"
+        where += f" AND ({account} = ? COLLATE NOCASE OR ({account} IS NULL AND plate = ?))"
+        records = list(app.ledger.records(where, *values, payer.strip(), fold(normalise(payer))))
+    charges = [record for record in records if record["state"] == "charged"]
+    (print_csv if as_csv else print_records)("toll", app.settings.time_zone, charges)
+    for currency in sorted({charge["currency"] for charge in charges}) if not as_csv else ():
+        total = sum(charge["fee_minor"] for charge in charges if charge["currency"] == currency)
+        print(f"Total: {show(total, currency)} {currency}")
+    if waiting := sum(record["state"] in ("review", "travelling") for record in records):
+        say(f"alprd: {waiting} more are not charged yet; see alprd toll review")

@@ -1,0 +1,50 @@
+"""An application's process."""
+
+import logging
+import sqlite3
+from pathlib import Path
+
+from alprd.apps.catalogue import APPLICATIONS
+from alprd.apps.ledger import Ledger, ledger_path
+from alprd.apps.outgoing import Outgoing
+from alprd.apps.runner import Runner
+from alprd.apps.settings import AppSettings
+from alprd.daemon.worker import MISCONFIGURED, Line
+from alprd.feed.link import Sender
+from alprd.feed.settings import Node, Retention
+
+# The longest sleep, and the one while the hub's acknowledgement is awaited. Events end either.
+_TURN_S, _SENDING_S = 0.25, 0.01
+
+log = logging.getLogger(__name__)
+
+
+def main(
+    line: Line,
+    data_dir: Path,
+    name: str,
+    settings: AppSettings,
+    nodes: dict[str, Node],
+    retention: Retention,
+) -> int:
+    path = ledger_path(data_dir, name)
+    try:
+        ledger = Ledger(path)
+        app = APPLICATIONS[name](settings, ledger)
+        runner = Runner(app, nodes, retention, line.report)
+    except (ValueError, OSError, sqlite3.Error) as error:
+        # A ledger is money: nothing replaces a damaged one but a person.
+        log.error("cannot use %s: %s", path, error)
+        return MISCONFIGURED
+    sender = Sender(data_dir, f"app.{name}", Outgoing(ledger))
+    try:
+        while not line.stopping:
+            if runner.turn(_SENDING_S if sender.is_sending else _TURN_S):
+                sender.send()
+            sender.exchange()
+            sender.describe(line.report)
+            line.progress()
+    finally:
+        app.stop()
+    sender.close(1.0)
+    return 0

@@ -1,0 +1,103 @@
+"""CSV files, as people and spreadsheets save them and as spreadsheets open them safely."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TITLE_LINES = 10
+# What a spreadsheet would run as a formula, and what it would turn into a number or a date.
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+_AMOUNT = re.compile(r"-\d+(\.\d+)?")
+_MONTH = "(JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEPT?|OCT|NOV|DEC)"
+_MANGLED = re.compile(rf"0\d+|\d+E\d+|\d{{12,}}|\d*{_MONTH}\d+|\d+{_MONTH}", re.IGNORECASE)
+
+
+class TableError(ValueError):
+    def __init__(self, line: int, cause: object) -> None:
+        super().__init__(f"{line}: {cause}")
+
+
+def decode(data: bytes, code_page: str | None = None) -> str:
+    """Unicode where the data shows it, else the code page. Raises TableError."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and data[:8].count(0) == 4:
+        encoding = "utf-16-le" if data[1] == 0 else "utf-16-be"
+    try:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            if not code_page or encoding != "utf-8-sig" or data.startswith(codecs.BOM_UTF8):
+                raise
+            return data.decode(encoding := code_page)
+    except UnicodeDecodeError as error:
+        name = encoding.removesuffix("-sig").upper()
+        line = data.count(b"\n", 0, error.start) + 1
+        raise TableError(line, f'not {name}; save it as "CSV UTF-8"') from None
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[str]
+    delimiter: str
+    header_line: int
+    _lines: list[str]
+    _name: Callable[[str], str]
+
+    def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """Each row's line number and trimmed cells, without empty rows and repeated headers."""
+        lines, count = self._lines[self.header_line :], len(self.columns)
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        try:
+            for cells in reader:
+                values, line = [cell.strip() for cell in cells], self.header_line + reader.line_num
+                if any(values[count:]):
+                    raise TableError(line, f"{len(values)} values under {count} column names")
+                if any(values) and not self._is_header(values):
+                    yield line, dict(zip(self.columns, values, strict=False))
+        except csv.Error as error:
+            raise TableError(self.header_line + reader.line_num, error) from None
+
+    def _is_header(self, values: list[str]) -> bool:
+        if len(values) < len(self.columns) or self._name(values[0]) != self.columns[0]:
+            return False
+        return all(self._name(v) == name for v, name in zip(values, self.columns, strict=False))
+
+
+def read_table(
+    text: str,
+    required: Collection[str],
+    optional: Collection[str],
+    name: Callable[[str], str] = str.lower,
+) -> Table:
+    """Finds the header, above which a title may stand. `name` gives a heading's column."""
+    lines = io.StringIO(text, newline=None).readlines()
+    for number, line in enumerate(lines[:_TITLE_LINES], 1):
+        for delimiter in sorted(",;\t|", key=line.count, reverse=True):
+            try:
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            except csv.Error as error:
+                raise TableError(number, error) from None
+            columns = [name(cell.strip()) for cell in cells]
+            if set(required) <= set(columns):
+                for column in (*required, *optional):
+                    if columns.count(column) > 1:
+                        raise TableError(number, f'two columns are named "{column}"')
+                return Table(columns, delimiter, number, lines, name)
+    wanted = " and ".join(f'"{column}"' for column in required)
+    raise TableError(1, f"expected a header with the column{'s' * (len(required) > 1)} {wanted}")
+
+
+def safe_cell(value: object) -> str:
+    """An apostrophe keeps a spreadsheet from running a text, or from changing it."""
+    text = "" if value is None else str(value)
+    risky = (_FORMULA.match(text) and not _AMOUNT.fullmatch(text)) or _MANGLED.fullmatch(text)
+    return f"'{text}" if risky and isinstance(value, str) else text

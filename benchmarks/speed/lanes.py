@@ -1,0 +1,168 @@
+"""The real daemon, with real RTSP cameras on the same cores."""
+
+import contextlib
+import random
+import re
+import statistics
+import subprocess
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+import av
+
+from alprd.feed.client import FeedReader
+from alprd.feed.events import unix_time
+from alprd.text import fold
+from alprd.vision.labels import read_labels
+from benchmarks.rig.camera import RtspCamera
+from benchmarks.rig.daemon import Daemon
+from benchmarks.speed import footage
+from benchmarks.speed.files import clip_paths
+
+_WATCH_S = 16
+_TRIGGERS = 40
+
+
+def cpu_s(pid):
+    threads = Path(f"/proc/{pid}/task").glob("*/schedstat")
+    return sum(int(path.read_text().split()[0]) for path in threads) / 1e9
+
+
+def pss_mb(pid):
+    return int(re.search(r"Pss: +(\d+)", Path(f"/proc/{pid}/smaps_rollup").read_text())[1]) / 1000
+
+
+def cpu_shares(pids, seconds):
+    """Each process's share of a core."""
+    before = [cpu_s(pid) for pid in pids]
+    time.sleep(seconds)
+    return [(cpu_s(pid) - start_s) / seconds for pid, start_s in zip(pids, before, strict=True)]
+
+
+@contextlib.contextmanager
+def serving(run, frames, **options):
+    camera = RtspCamera(run.scratch, frames, rate=footage.RATE, **options).start()
+    try:
+        yield camera.url
+    finally:
+        camera.stop()
+
+
+@contextlib.contextmanager
+def running(run, cameras):
+    daemon = Daemon(run.scratch / str(time.monotonic_ns()), cameras, backend=run.backend)
+    try:
+        daemon.start().wait_for_events("camera", len(cameras), state="up")
+        yield daemon
+    finally:
+        daemon.kill()
+
+
+def beside_decoding(run, camera, seconds):
+    """The shares of a core that a lane, a bare decoder, and the hub and supervisor take at once."""
+    command = [sys.executable, "-m", "benchmarks.rig.decoder", camera["source"]]
+    with subprocess.Popen(command) as decoder, running(run, {"lane": camera}) as daemon:
+        try:
+            time.sleep(3)
+            workers = daemon.workers()
+            pids = workers["lane.lane"], decoder.pid, workers["hub"], daemon.process.pid
+            lane, bare, *rest = cpu_shares(pids, seconds)
+            return lane, bare, sum(rest)
+        finally:
+            decoder.kill()
+
+
+def one_lane(run):
+    """a lane's process beside a process that only decodes the same source, as shares of a core"""
+
+    def line(name, lane, bare, rest):
+        shared = f"(hub and supervisor {rest:.1%})"
+        return f"{name:<26}{lane:6.1%}, decoding {bare:5.1%}: x{lane / bare:.2f}   {shared}"
+
+    totals, total_s = [0, 0, 0], 0
+    for path in clip_paths(run):
+        with av.open(str(path)) as clip:
+            length_s = float(clip.streams.video[0].frames / clip.streams.video[0].average_rate)
+        shares = beside_decoding(run, {"source": str(path), "loop": True}, length_s)
+        totals = [total + share * length_s for total, share in zip(totals, shares, strict=True)]
+        total_s += length_s
+        yield line(path.name, *shares)
+    yield line("all clips", *(total / total_s for total in totals))
+    with serving(run, footage.empty_lane(run)) as url:
+        yield line("empty, RTSP", *beside_decoding(run, {"source": url}, _WATCH_S))
+        held = {"source": url, "trigger": {"hold_packets": True}}
+        yield line("idle with held packets", *beside_decoding(run, held, _WATCH_S))
+
+
+def trigger_latency(run):
+    """from sending a trigger to its `arrival` at a subscriber, with the plate in view"""
+    frames, epoch_s, rng = footage.waiting_cars(run, 6), time.monotonic(), random.Random(0)
+    names, half_s = ("decoding", "holding"), footage.TURN_S / 2
+    with contextlib.ExitStack() as stack:
+        cameras = {
+            name: {
+                "source": stack.enter_context(serving(run, frames, epoch_s=epoch_s + i * half_s)),
+                "trigger": {"after_s": 0.3, "hold_packets": name == "holding"},
+                "regions": ["us"],
+                "hold_s": 1,
+            }
+            for i, name in enumerate(names)
+        }
+        daemon = stack.enter_context(running(run, cameras))
+        feed = FeedReader(daemon.publish, None, replay=daemon.replay)
+        stack.callback(feed.close)
+        feed.poll(0)
+        first, latencies = int((time.monotonic() - epoch_s) / half_s) + 3, {n: [] for n in names}
+        for turn in range(first, first + 2 * _TRIGGERS):
+            # Anywhere between two keyframes.
+            time.sleep(max(0, epoch_s + turn * half_s + rng.uniform(0.7, 1.7) - time.monotonic()))
+            name, sent_s = names[turn % 2], time.monotonic()
+            daemon.fire(name)
+            while time.monotonic() - sent_s < 1 and not any(
+                (event["type"], event["camera"]) == ("arrival", name) for event in feed.poll(0.1)
+            ):
+                pass
+            latencies[name].append((time.monotonic() - sent_s) * 1000)
+    for name, series in latencies.items():
+        high, missed = statistics.quantiles(series, n=20)[-1], sum(ms >= 1000 for ms in series)
+        yield (
+            f"{name:<10}median {statistics.median(series):.0f} ms, 95th percentile {high:.0f} ms; "
+            f"{missed} of {len(series)} without an arrival in 1 s"
+        )
+
+
+def many_cameras(run):
+    """busy 720p cameras at 25 frames a second"""
+    frames = footage.toll_lane(run)
+    plates = [fold(label.text) for label in read_labels(run.data / "clips")[footage.TOLL_CLIP]]
+    rounds, round_s, single_mb = 2, len(frames) / footage.RATE, None
+    with serving(run, frames) as url:
+        for count in (1, 4, 10, 16):
+            with running(run, {f"c{i}": {"source": url} for i in range(count)}) as daemon:
+                time.sleep(4)
+                pids, names = [daemon.process.pid, *daemon.workers().values()], ("", "_dropped")
+                before, start_s = [daemon.metric(f"frames{n}_total") for n in names], time.time()
+                cores = sum(cpu_shares(pids, rounds * round_s))
+                after = [daemon.metric(f"frames{name}_total") for name in names]
+                memory_mb = sum(map(pss_mb, pids))
+                time.sleep(4)
+                daemon.stop()
+                passages = Counter(
+                    (event["camera"], fold(event["text"]))
+                    for event in daemon.events("passage")
+                    if 0 <= unix_time(event["first_seen"]) - start_s < rounds * round_s
+                )
+            read = sum(min(rounds, n) for (_, text), n in passages.items() if text in plates)
+            single_mb = single_mb or memory_mb
+            added = (
+                f", {(memory_mb - single_mb) / (count - 1):.0f} an added camera"
+                if count > 1
+                else ""
+            )
+            yield (
+                f"{count:>2}: {cores:.2f} cores; {read} of {count * rounds * len(plates)} vehicles "
+                f"read; {(after[1] - before[1]) / (after[0] - before[0]):.1%} of frames passed "
+                f"over; PSS {memory_mb:.0f} MB{added}"
+            )

@@ -1,0 +1,80 @@
+import contextlib
+import sqlite3
+import time
+
+import pytest
+
+from alprd.apps.forgetting import erase, purge
+from alprd.apps.ledger import Ledger
+from alprd.feed.settings import Retention
+from tests.apps.bench import Bench, read
+from tests.apps.test_parking import SECTION as PARKING
+from tests.apps.test_toll import make as make_toll
+
+
+def age(bench, days):
+    bench.ledger.age.advance(time.time(), days * 86_400)
+    while purge(bench.ledger, Retention()):
+        pass
+
+
+def stored(bench):
+    return b"".join(path.read_bytes() for path in bench.ledger.path.parent.iterdir())
+
+
+def test_a_stay_expires_whole(tmp_path):
+    park = Bench(tmp_path, "parking", PARKING).take(entry := read("a", "A1", "08:00"))
+    park.correct(entry, "accept")
+    age(park, 1)
+    park.take(read("b", "A1", "09:00"))
+    age(park, 89.5)
+    assert park.records("state") == [("due",)]
+    assert len(park.ledger.reads("1")) == 2
+    age(park, 1)
+    for table in ("reads", "records", "corrections"):
+        assert park.ledger.value(f"SELECT count(*) FROM {table}") == 0
+
+
+def test_a_watchlist_keeps_what_did_not_match_only_as_long_as_the_journal(tmp_path):
+    watch = Bench(tmp_path, "watchlist", "plates: w.csv\nentries: a", w="plate\nHIT111\n")
+    watch.take(read("c", "HIT111", "08:00"), read("a", "A1", "09:00"), read("c", "C3", "10:00"))
+    age(watch, 31)
+    assert [one.text for one in watch.ledger.reads("1")] == ["HIT111", "A1"]
+
+
+def test_pictures_stay_while_their_review_is_open(tmp_path):
+    toll, unread = make_toll(tmp_path), read("a", "", "08:00")
+    toll.app.add(unread, {"p": b"jpeg"})
+    age(toll, 30)
+    assert toll.ledger.value("SELECT jpeg FROM pictures") == b"jpeg"
+    toll.correct(unread, "dismiss")
+    age(toll, 0)
+    assert toll.ledger.value("SELECT jpeg FROM pictures") is None
+
+
+def test_erasing_leaves_no_trace_of_the_plate_or_its_misreads(tmp_path):
+    park = Bench(tmp_path, "parking", PARKING).take(
+        read("b", "GONE128", "09:00", 0.6, GONE123=0.3),
+        read("a", "GONE123", "08:00"),
+        unread := read("a", "", "10:00"),
+        read("a", "KONE123", "11:00", 0.9, GONE123=0.05),
+    )
+    park.correct(unread, "plate", "GONE123")
+    assert b"NE123" in stored(park).replace(b"K0NE", b"").replace(b"KONE", b"")
+    assert erase(park.ledger, "G0NE123")[1] == []
+    assert b"G0NE12" not in stored(park).replace(b"O", b"0")
+    assert park.records("text") == [("KONE123",)]
+    assert [event.text for event in park.events()] == ["KONE123"]
+
+
+def test_erasing_takes_the_alerts_that_a_plate_raised_for_its_look_alikes(tmp_path):
+    watch = Bench(tmp_path, "watchlist", "plates: w.csv", w="plate\nABC123\n")
+    assert erase(watch.take(read("c", "A8C123", "08:00")).ledger, "ABC123") == (1, [])
+    assert b"ABC123" not in stored(watch)
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    with contextlib.closing(sqlite3.connect(tmp_path / "toll.db")) as database:
+        database.execute("PRAGMA user_version = 2")
+    with pytest.raises(ValueError, match="format 2"):
+        Ledger(tmp_path / "toll.db")

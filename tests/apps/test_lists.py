@@ -1,0 +1,155 @@
+import contextlib
+import random
+
+import pytest
+
+from alprd.apps.dates import moment_s
+from alprd.apps.list_files import ListFile
+from alprd.apps.lists import Terms, parse
+from alprd.apps.times import Period
+from alprd.table import safe_cell
+from tests.apps.bench import BERLIN, at, configure
+
+PLAIN = "plate,name,valid_to,days,hours\nMÜ-AB 12,Büro,2026-03-31,mon-fri,07:00-19:00\n0123,,,,\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(data, more=""):
+        settings = configure(
+            tmp_path, "access", f"allow: a.csv\ngates: {{g: {{camera: a}}}}\n{more}"
+        ).access
+        return parse(data, tmp_path / "a.csv", settings)[0]
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(PLAIN.encode(name) for name in ("utf-8", "utf-8-sig", "cp1252", "utf-16-le", "utf-32")),
+        PLAIN.replace(",", "\t").encode("utf-16"),
+        PLAIN.replace(",", ";").replace("\n", "\r\n").replace("2026-03-31", "31.03.2026").encode(),
+        PLAIN.replace("\n", "\r").rstrip().encode(),
+        (
+            "sep=,\nWho may enter, by plate\n\n" + PLAIN + ",,,,\n" + PLAIN.splitlines()[0] + "\n"
+        ).encode(),
+        PLAIN.replace("plate", '"Licence Plate"').replace("valid_to", " Valid until ").encode(),
+        PLAIN.replace("MÜ-AB 12", "mu\u2013ab\xa012 ").replace("0123", '="0123"').encode(),
+        PLAIN.replace("0123", "'0123").replace("mon-fri", "Monday to Friday").encode(),
+        PLAIN.replace("07:00-19:00", "7am \u2013 7pm").replace("2026-03-31", "3/31/2026").encode(),
+        PLAIN.replace("hours", "hours,notes").encode().replace(b"0123,", b"0123,,"),
+    ],
+)
+def test_files_as_spreadsheets_save_them_read_alike(load, data):
+    office = Terms(
+        name="Büro", to_s=at("2026-04-01"), period=Period(frozenset(range(5)), (420, 1140))
+    )
+    assert load(data) == {"MUAB12": (office,), "0123": (Terms(),)}
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"", ':1: expected a header with the column "plate"'),
+        (b"ABC123\nDEF456\n", ":1: expected a header"),
+        (
+            b"plate,vaild_to\nA1,2026-01-01\n",
+            ':1: unknown column "vaild_to"; did you mean "valid_to"',
+        ),
+        (b"plate,until,expires\n", ':1: two columns are named "valid_to"'),
+        (b"plate\n1.20E+04\n", ":2: .*turned into a number"),
+        (b"plate\nA1\nAB*\n", ":3: .*only a watchlist takes wildcards"),
+        (b"plate,name\n,Flat 1\n", ":2: the plate is empty"),
+        (b'plate\n"ABC1234, DEF5678"\n', ":2: .*give each its own row"),
+        (b"plate,valid_to\nA1,03/04/2026\n", ":2: .*more than one order"),
+        (b"plate,valid_to\nA1,46112\n", ':2: "46112" is no date'),
+        (b"plate,from,to\nA1,2026-02-01,2026-01-01\n", ":2: valid_to lies before"),
+        (b"plate,days\nA1,mon-xyz\n", ":2: .*names no days"),
+        (b"plate,hours\nA1,9-5pm\n", ":2: .*no span of hours"),
+        (b"plate,gates\nA1,side\n", ':2: there is no gate "side"'),
+        (b"plate,name,valid_to\nA1,Flat 1", ":2: the last row is cut short"),
+        (b'plate,name\nA1,"Fla', ":2: unexpected end"),
+        ("plate\n\u0412123\u041a\n".encode("cp1251"), ":2: not Unicode"),
+    ],
+)
+def test_a_fault_names_its_line(load, data, words):
+    with pytest.raises(ValueError, match=f"a.csv{words}"):
+        load(data)
+
+
+def test_the_configuration_settles_what_a_file_leaves_open(load):
+    data = "plate,valid_from\n\u0412123\u041a,03/04/26\n".encode("cp1251")
+    assert load(data, "list_encoding: windows-1251\nlist_dates: mdy") == {
+        "B123K": (Terms(from_s=at("2026-03-04")),)
+    }
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *("2026-03-14", "2026/3/14", "14.03.2026", "14.3.26", "14/03/2026", "3/14/2026"),
+        *("14-Mar-26", "14 March 2026", "March 14th, 2026", "2026-03-14T00:00:00"),
+        *("3/14/2026 12:00 AM", "2026-03-13T23:00Z", "2026-03-13 18:00:00-05:00"),
+    ],
+)
+def test_dates(typed):
+    assert moment_s(typed, BERLIN) == at("2026-03-14")
+
+
+def test_a_last_day_counts_whole_also_where_a_spreadsheet_added_midnight():
+    for typed in ("2026-03-29", "29.03.2026 00:00"):
+        assert moment_s(typed, BERLIN, end=True) == at("2026-03-30")
+    assert moment_s("2026-03-29 08:15", BERLIN, end=True) == at("2026-03-29 08:15")
+    assert moment_s("9999-12-31", BERLIN, end=True) > at("9000-01-01")
+
+
+def test_damaged_files_raise_nothing_but_a_clear_error(tmp_path):
+    rng, sound = random.Random(0), PLAIN.encode()
+    settings = configure(tmp_path, "access", "allow: a.csv\ngates: {g: {camera: a}}").access
+    for _ in range(3000):
+        data = bytearray(sound)
+        for _ in range(rng.randint(1, 4)):
+            place = rng.randrange(len(data))
+            data[place : place + rng.randint(0, 3)] = rng.choices(b'09-:/.,;"\n\0\xff\xb2 ap', k=2)
+        try:
+            assert all(plate.isalnum() for plate in parse(data, tmp_path / "a.csv", settings)[0])
+        except ValueError as error:
+            assert str(error).startswith(f"{tmp_path}/a.csv:")
+
+
+def test_a_changed_file_reloads_and_a_bad_one_leaves_the_old_list(tmp_path):
+    settings = configure(tmp_path, "watchlist", "plates: w.csv").watchlist
+    file, clock = ListFile(path := tmp_path / "w.csv", settings, None), iter(range(0, 999, 2))
+
+    def save(text):
+        with contextlib.suppress(FileNotFoundError):
+            path.unlink() if text is None else path.write_text(text)
+        assert file.poll(next(clock)) is None  # it may still be being written
+        return (loaded := file.poll(next(clock))) and sorted(loaded.plates)
+
+    assert save(None) is None
+    assert "No such file or directory; events wait" in file.problem
+    assert (save("plate\nABC123\nDEF456\n"), file.problem) == (["ABC123", "DEF456"], None)
+    for text, words in (("", "header"), ("plate\nABC123\nDEF4", "half written"), (None, "No such")):
+        assert save(text) is None
+        assert words in file.problem
+        assert "the last good list stays in force" in file.problem
+    assert (save("plate\nABC123"), file.problem) == (["ABC123"], None)
+
+
+@pytest.mark.parametrize(
+    "text", ["=1+1", "+1", "-A1", "@SUM(A1)", "\t=1", " =1", "0123", "12E3", "MAR12"]
+)
+def test_cells_that_a_spreadsheet_would_run_or_change_are_marked_as_text(text):
+    assert safe_cell(text) == f"'{text}"
+
+
+def test_plain_cells_stay_plain():
+    assert list(map(safe_cell, ["ABC123", "-1.50", 0, None, "4269"])) == [
+        "ABC123",
+        "-1.50",
+        "0",
+        "",
+        "4269",
+    ]
