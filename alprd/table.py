@@ -80,6 +80,7 @@ def read_table(
 ) -> Table:
     """Finds the header, above which a title may stand. `name` gives a heading's column."""
     lines = io.StringIO(text, newline=None).readlines()
+    tables = []
     for number, line in enumerate(lines[:_TITLE_LINES], 1):
         for delimiter in sorted(",;\t|", key=line.count, reverse=True):
             try:
@@ -88,12 +89,18 @@ def read_table(
                 raise TableError(number, error) from None
             columns = [name(cell.strip()) for cell in cells]
             if set(required) <= set(columns):
-                for column in (*required, *optional):
-                    if columns.count(column) > 1:
-                        raise TableError(number, f'two columns are named "{column}"')
-                return Table(columns, delimiter, number, lines, name)
-    wanted = " and ".join(f'"{column}"' for column in required)
-    raise TableError(1, f"expected a header with the column{'s' * (len(required) > 1)} {wanted}")
+                tables.append(Table(columns, delimiter, number, lines, name))
+    if not tables:
+        wanted = " and ".join(f'"{column}"' for column in required)
+        plural = "s" * (len(required) > 1)
+        raise TableError(1, f"expected a header with the column{plural} {wanted}")
+    # A title such as "Plates" can pass for a header, but the true one names more.
+    known = {*required, *optional}
+    found = max(tables, key=lambda t: (len(known & {*t.columns}), sum(map(bool, t.columns))))
+    for column in known:
+        if found.columns.count(column) > 1:
+            raise TableError(found.header_line, f'two columns are named "{column}"')
+    return found
 
 
 def safe_cell(value: object) -> str:

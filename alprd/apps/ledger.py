@@ -215,4 +215,4 @@ def _corrected(read: Read, correction: Correction) -> Read:
         return dataclasses.replace(
             read, text=text, candidates={}, confirmed=True, accepted=accepted, dismissed=False
         )
-    return dataclasses.replace(read, dismissed=False) if correction.action == "fee" else read
+    return read

@@ -67,11 +67,12 @@ class ListFile:
         return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
 
     def _refuse_if_cut(self, data: bytes) -> None:
-        """A last line that is the start of one in the old file is that line, half written."""
+        """A last line is half written if it is the start of an old one, or ends on a separator."""
         lines = data.replace(b"\0", b"").replace(b"\r", b"\n")
         old = b"\n" + (self._data or b"").replace(b"\0", b"").replace(b"\r", b"\n") + b"\n"
         last = b"\n" + lines.rpartition(b"\n")[2]
-        if last[1:] and last in old and last + b"\n" not in old:
+        is_open = last.endswith((b",", b";", b"\t")) and old.endswith(b"\n\n")
+        if last[1:] and (is_open or last in old) and last + b"\n" not in old:
             raise ValueError(
                 f"{self.path}: its last line looks half written; if it is whole, end it with a "
                 "line break"

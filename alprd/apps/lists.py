@@ -24,9 +24,9 @@ _HEADINGS = {
     "reg, vrm, kennzeichen, kenteken, immatriculation, matricula, placa, targa",
     "name": "owner, holder, driver",
     "class": "vehicle class",
-    "valid_from": "from, start, start date, starts",
+    "valid_from": "from, start, start date, starts, gültig ab",
     "valid_to": "to, until, valid until, end, end date, ends, expires, expiry, expiry date, "
-    "expiration, expiration date",
+    "expiration, expiration date, expires on, valid till, valid thru, valid through, gültig bis",
     "days": "weekdays",
     "hours": "times",
     "gates": "gate",
@@ -39,6 +39,7 @@ _COLUMNS = {
 # Windows' Western code page is assumed for a file that is not Unicode. These characters are the
 # same in its neighbours, or on no plate there. Any other in a plate could be a wrong guess.
 _ASSUMED, _SAFELY_ASSUMED = "cp1252", set("ÄÖÜäöü\xa0\u2013\u2014·")
+_DATE_LIKE = re.compile(r"(\d{4}|\d\d?)([-/.])(\d\d?|[A-Za-z]{3})\2\d{1,4}\b")
 _LONGEST_PLATE, _LEAST_KNOWN = 12, 3
 
 
@@ -97,6 +98,9 @@ def _parse(
         if close := difflib.get_close_matches(column, absent, 1, 0.8):
             cause = f'unknown column "{column}"; did you mean "{close[0]}"?'
             raise table.TableError(found.header_line, cause)
+    # Nor may an end date under another name be ignored.
+    strange = [] if "valid_to" in found.columns else [*ignored, ""]
+    strange = [name for name in strange if name in found.columns and not name.startswith("note")]
     used = [column for column in known if column in found.columns]
 
     @functools.lru_cache(4096)  # long lists repeat their terms, and then share them
@@ -110,6 +114,12 @@ def _parse(
             typed = row.get("plate", "")
             if assumed and not typed.isascii() and {c for c in typed if c > "~"} - _SAFELY_ASSUMED:
                 raise ValueError('not Unicode; save it as "CSV UTF-8", or set list_encoding')
+            for name in strange:
+                if _DATE_LIKE.match(row.get(name, "")):
+                    raise ValueError(
+                        f'the unknown column "{name}" holds a date; name it valid_to or '
+                        'valid_from, or begin its name with "note" to have it ignored'
+                    )
             plate = _plate(typed, wildcards="priority" in known)
             own = terms(tuple(row.get(column, "") for column in used))
         except ValueError as error:

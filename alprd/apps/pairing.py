@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from alprd.apps.look_alikes import look_alikes
 from alprd.apps.reads import SURE, Read, one_apart
 
 
@@ -15,7 +16,8 @@ class Crossing:
     """One vehicle at one place: its front and its rear, or the same read twice."""
 
     reads: list[Read]
-    maybe_double: bool = False
+    has_twin: bool = False  # another camera surely read a text one character apart
+    maybe_double: bool = False  # and that read is the stronger
 
     @property
     def best(self) -> Read:
@@ -27,6 +29,10 @@ class Crossing:
 
     def could_be(self, other: "Crossing") -> bool:
         return self.best.could_be(other.best)
+
+    def resembles(self, other: "Crossing") -> bool:
+        """Too little to pair them, but enough to doubt."""
+        return self.could_be(other) or other.best.plate in look_alikes(self.best.plate, 1)
 
 
 @dataclass(eq=False)
@@ -78,6 +84,7 @@ def _join_misreads(found: list[Crossing], within_s: float) -> list[Crossing]:
             if rival.strength > best.strength
             and abs(rival.time_s - best.time_s) <= within_s
             and rival.role == best.role
+            and not (rival.accepted and best.confidence >= SURE)  # an operator saw two vehicles
             and one_apart(rival.plate, best.plate)
             and places.isdisjoint(read.place for read in other.reads)
         ]
@@ -88,6 +95,8 @@ def _join_misreads(found: list[Crossing], within_s: float) -> list[Crossing]:
                 joined.add(weak)
             else:
                 weak.maybe_double = True
+                for crossing in (weak, *twins):
+                    crossing.has_twin = True
     return sorted((c for c in found if c not in joined), key=lambda c: c.reads[0].order)
 
 
@@ -110,7 +119,7 @@ def visits(found: list[Crossing], is_entry: Callable[[Read], bool]) -> list[Visi
     loose = [end for v in made for end in (v.entry, v.exit) if end and not (v.entry and v.exit)]
     for visit, other in itertools.product(made, loose):
         if visit.entry and visit.exit and visit.entry.time_s < other.time_s < visit.exit.time_s:
-            visit.interrupted |= other.could_be(visit.entry) or other.could_be(visit.exit)
+            visit.interrupted |= other.resembles(visit.entry) or other.resembles(visit.exit)
     return made
 
 

@@ -14,6 +14,7 @@ from collections.abc import Iterator, Mapping
 from alprd.apps.application import Application, Step
 from alprd.apps.feeds import Batch, Follower
 from alprd.apps.forgetting import purge
+from alprd.apps.ledger import AMONG, among
 from alprd.apps.list_files import ListFile, Loaded
 from alprd.feed.settings import Node, Retention
 from alprd.feed.storage import transaction
@@ -41,6 +42,7 @@ class Runner:
         self._aged_s, self._purging = time.monotonic(), True
         ledger.age.resume(time.time())
         paths = app.settings.lists
+        ledger.run(f"DELETE FROM lists WHERE path NOT IN {AMONG}", among(map(str, paths)))
         self._files = [ListFile(path, app.settings, ledger.last_good_list(path)) for path in paths]
         for loaded in filter(None, (file.restore() for file in self._files)):
             app.relist(loaded.path, loaded.plates, restored=True)

@@ -75,6 +75,8 @@ def span_of_hours(typed: object) -> tuple[int, int]:
     if len(ends) != 2 or ends[0].endswith("m") != ends[1].endswith("m"):
         raise ValueError(f'"{typed}" is no span of hours; write it like 07:00-17:00')
     start, end = minute_of_day(ends[0]) % _DAY_MIN, minute_of_day(ends[1])
+    if end <= start < 13 * 60 and re.fullmatch(r"[1-9]([:.].*[0-9])?", ends[1]):
+        raise ValueError(f'"{typed}" could end today or tomorrow; write it like 09:00-17:00')
     return start, end if end > start else end + _DAY_MIN
 
 

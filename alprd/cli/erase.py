@@ -1,14 +1,16 @@
 """`alprd erase`"""
 
 import contextlib
+import sqlite3
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from alprd.cli import options
-from alprd.cli.console import INPUT_FAILED, clear_errors, fail
+from alprd.cli.console import INPUT_FAILED, clear_errors, fail, say
 from alprd.feed import erase as erasing
+from alprd.feed.storage import FormatError
 from alprd.text import normalise
 
 
@@ -26,9 +28,13 @@ def erase(
     with clear_errors():
         # Ledgers first: what they send meanwhile is then caught in the journal.
         for path in sorted((data_dir / LEDGERS).glob("*.db")):
-            with contextlib.closing(Ledger(path)) as ledger:
-                records[path.stem], logs = forgetting.erase(ledger, normalise(plate))
-                unreachable += logs
+            try:
+                with contextlib.closing(Ledger(path)) as ledger:
+                    records[path.stem], logs = forgetting.erase(ledger, normalise(plate))
+            except (sqlite3.Error, FormatError) as error:
+                say(f"alprd: {path}: {error}")
+                logs = [path]
+            unreachable += logs
         erased = erasing.erase(data_dir, normalise(plate))
     erased.unreachable += unreachable
     print(f"Erased {erased.events} events and {erased.pictures} pictures of {normalise(plate)}")

@@ -3,19 +3,19 @@
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import cv2
 
 from alprd.cli.console import say
-from alprd.lanes.frame import SourceError
-from alprd.lanes.settings import Camera
-from alprd.lanes.track import Track
-from alprd.lanes.video import read_video
 from alprd.vision.backend import NOT_INSTALLED, choose_backend
 from alprd.vision.images import PHOTO_SUFFIXES, load_luma
 from alprd.vision.pipeline import Pipeline
 from alprd.vision.process import dedicate_process
 from alprd.vision.trace import Trace
+
+if TYPE_CHECKING:
+    from alprd.lanes.track import Track
 
 _VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".flv", ".3gp", ".dav"),
@@ -60,7 +60,12 @@ class FileReader:
         luma = load_luma(path)
         return (self._pipeline.crop if self._crop else self._pipeline.scene)(luma), luma.shape
 
-    def video(self, path: Path, progress: Callable[[float], None]) -> Iterator[Track]:
+    def video(self, path: Path, progress: Callable[[float], None]) -> Iterator["Track"]:
+        # Only here, because photos need none of it, and it takes a sixth of their time.
+        from alprd.lanes.frame import SourceError
+        from alprd.lanes.settings import Camera
+        from alprd.lanes.video import read_video
+
         if self._crop:
             raise ValueError("--crop is for photos, and this is none")
         camera = Camera(source=str(path.absolute()))

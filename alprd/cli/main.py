@@ -1,5 +1,6 @@
 """The `alprd` command."""
 
+import gc
 import logging
 from typing import Annotated
 
@@ -68,4 +69,9 @@ def _root(
 
 def main() -> None:
     logging.basicConfig(format="alprd: %(message)s")
-    app(prog_name="alprd")
+    # Imports make millions of objects and no garbage, so collecting often only slows the start.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="alprd")
+    finally:
+        gc.freeze()  # and the last collection would take longer than reading a photo

@@ -97,8 +97,6 @@ class _Printer:
         self, reader: "FileReader", name: str, path: Path, advance: Callable[[float], None]
     ) -> None:
         from alprd.cli.inputs import is_photo
-        from alprd.feed.events import host_name
-        from alprd.lanes.passages import passage
 
         if is_photo(path):
             trace, (height, width) = reader.photo(path)
@@ -108,6 +106,9 @@ class _Printer:
                 self._row(name, plate, "{},{}".format(*plate.corners[0]))
             found = bool(plates)
         else:
+            from alprd.feed.events import host_name
+            from alprd.lanes.passages import passage
+
             started_s, found = time.time(), False
             for track in reader.video(path, advance):
                 self._passages, found = self._passages + 1, True

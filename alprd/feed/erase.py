@@ -17,9 +17,9 @@ _KEPT_FIELDS = "schema", "id", "time", "camera", "node", "journal", "seq"
 
 
 def plates_named(event: Mapping[str, Any]) -> set[str]:
-    """Its text, and those in an alert's hits, with O as 0."""
+    """Its text, and those of lists that it matched, with O as 0."""
     hits = (hit[name] for hit in event.get("hits", ()) for name in ("listed", "candidate"))
-    return {fold(text) for text in (event.get("text"), *hits) if text}
+    return {fold(text) for text in (event.get("text"), event.get("listed"), *hits) if text}
 
 
 @dataclass

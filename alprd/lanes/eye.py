@@ -22,6 +22,8 @@ from alprd_kernels.cpu import full_range
 
 # A detection this certain keeps a track alive even where its text cannot be read.
 _GLIMPSE_LOGIT = 3.0
+# Where more frames are to come, a less certain detection than this waits for them.
+_READ_LOGIT = 1.0
 # Everything is searched this often, changed or not, for what the gate may have missed.
 _SWEEP_S = 4.0
 # A new plate is read in every frame until it has arrived, or has had this many reads.
@@ -94,23 +96,23 @@ class Eye:
         seconds = {"prepare": time.perf_counter() - started}
         expected = {track: track.outline_at(time_s) for track in sought}
         finder, outlines = self._pipeline.finder, list(expected.values())
-        if frame.still:
-            trace = finder.everywhere(pyramid)
+        if sweep:
+            trace = finder.everywhere(pyramid, outlines)
         else:
-            trace = finder.within(pyramid, outlines, area, self._gate.is_due)
-            trace.verified = [d for d in trace.verified if not _track_at(d, followed)]
+            trace = finder.within(pyramid, outlines, area, self._gate.are_due)
+        trace.verified = [found for found in trace.verified if not _track_at(found, followed)]
         settled = {
             track: outline
             for track, outline in expected.items()
             if not afresh and not frame.still and _is_settled(track, time_s)
         }
-        followed |= self._follow_or_read(pyramid, trace, settled)
+        followed |= self._follow_or_read(pyramid, trace, settled, afresh or frame.still)
         glimpses = [_middle(found) for found in trace.verified if found.logit > _GLIMPSE_LOGIT]
         plates = [plate for plate in trace.plates if self._watches(centre(plate), plane.shape)]
         return Look(plates, glimpses, followed, seconds | trace.seconds)
 
     def _follow_or_read(
-        self, pyramid: Pyramid, trace: Trace, settled: dict[Track, np.ndarray]
+        self, pyramid: Pyramid, trace: Trace, settled: dict[Track, np.ndarray], careful: bool
     ) -> dict[Track, np.ndarray]:
         followed, unknown = {}, []
         for found in trace.verified:
@@ -118,9 +120,9 @@ class Eye:
                 track = _track_at(found, settled)
                 if track and track not in followed and found.logit > _GLIMPSE_LOGIT:
                     followed[track] = found.corners
-                else:
+                elif careful or found.logit > _READ_LOGIT:
                     unknown.append(found)
-        self._pipeline.read(pyramid, trace, unknown)
+        self._pipeline.read(pyramid, trace, unknown, careful)
         return followed
 
     def _is_eager(self, track: Track) -> bool:

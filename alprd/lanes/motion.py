@@ -13,6 +13,7 @@ from alprd_kernels.reference import COARSE_PX
 _CHANGE = 6
 # The cells around a change that are searched with it, since clipping needs room around a plate.
 _MARGIN = 2
+_BESIDE = np.ones((1, 3), np.uint8)
 
 
 class MotionGate:
@@ -37,6 +38,12 @@ class MotionGate:
         left, top = (max(0, side - _MARGIN) * COARSE_PX for side in (x, y))
         right, bottom = ((side + _MARGIN) * COARSE_PX for side in (x + width, y + height))
         return left, top, right - left, bottom - top
+
+    def are_due(self, boxes: np.ndarray) -> np.ndarray:
+        """For whole-pixel boxes (n, 4): whether the middle of each lies in or beside a due cell."""
+        around = cv2.dilate(self._due.view(np.uint8), _BESIDE).view(bool)
+        x, y = ((boxes[:, :2] + boxes[:, 2:] // 2) // COARSE_PX).T
+        return around[y, x]
 
     def is_due(self, box: np.ndarray) -> bool:
         """Whether a box in pixels touches a cell that the last update found due."""

@@ -107,7 +107,7 @@ class Camera(Section):
     min_confidence: float = Field(default=0.5, ge=0, le=1)
     direction: Direction | None = None
     hold_s: float = Field(default=5, ge=1, le=600)
-    search_interval_s: float = Field(default=0.15, ge=0, le=0.3)
+    search_interval_s: float = Field(default=0.2, ge=0, le=0.25)
     trigger: Trigger | None = None
 
     @property

@@ -43,9 +43,9 @@ class Ranker(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.body = nn.Sequential(
-            _dense(3 * SEARCH.grid[0] * SEARCH.grid[1], 96),
-            _Residual(_dense(96, 96)),
-            _dense(96, 32),
+            _dense(3 * SEARCH.grid[0] * SEARCH.grid[1], 48),
+            _Residual(_dense(48, 48)),
+            _dense(48, 32),
         )
         self.head = nn.Linear(32, 1)
 
@@ -53,7 +53,8 @@ class Ranker(nn.Module):
         # Brightness is centred, and each plane is taken relative to the vertical edges, so that
         # dark plates rank as well. That is done to the first layer's weights and results, which
         # costs far less than doing it to the samples.
-        (first, norm, activation), *rest = self.body  # type: ignore[misc]
+        layers: list = list(self.body)
+        (first, norm, activation), *rest = layers
         weight = first.weight.unflatten(1, (3, -1))
         centred = weight - weight.mean(2, keepdim=True) * torch.tensor([[0.0], [0.0], [1.0]])
         offset = (weight * torch.tensor([[0.8], [0.8], [0.0]])).sum((1, 2))

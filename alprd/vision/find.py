@@ -1,14 +1,14 @@
 """From a frame to the outlines of its plates: locating, then verifying."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from alprd.vision.backend import Backend
 from alprd.vision.boxes import bounding_box, intersection
-from alprd.vision.locate import locate
+from alprd.vision.locate import Sieve, locate
 from alprd.vision.network import Network
 from alprd.vision.rectify import Pyramid, box_corners
 from alprd.vision.trace import Trace
@@ -18,10 +18,9 @@ Area = tuple[int, int, int, int]  # x, y, width and height in pixels
 
 # Candidates that the verifier may see. Each costs about 0.15 ms.
 _CANDIDATES = 16
-# The best few go first, and those that lie on a plate which they find need no look at all.
-_FIRST = 2
-# The ranker's logit below which a candidate is hardly ever a plate.
-_LEAST_RANK = -0.7
+# The ranker's logit below which a candidate is hardly ever a plate. Video asks for more, since
+# the next search gives another chance.
+_LEAST_RANK, _LEAST_RANK_AGAIN = -0.4, -0.1
 # The verifier's logit from which a plate makes other candidates on it needless.
 _CERTAIN = 3.0
 
@@ -51,14 +50,13 @@ class Finder:
         pyramid: Pyramid,
         expected: Sequence[np.ndarray],
         area: Area | None,
-        wanted: Callable[[np.ndarray], bool],
+        wanted: Sieve,
     ) -> Trace:
         """Looks at the `expected` outlines (4, 2), and at the `wanted` boxes in `area`."""
         trace = Trace()
         if area:
-            logits = self._locate(trace, pyramid, area)
-            likely = trace.proposed[logits > _LEAST_RANK]
-            trace.proposed = likely[[wanted(box) for box in likely]]
+            logits = self._locate(trace, pyramid, area, wanted)
+            trace.proposed = trace.proposed[logits > _LEAST_RANK_AGAIN]
         self._verify(trace, pyramid, expected, trace.proposed)
         return trace
 
@@ -66,11 +64,14 @@ class Finder:
         """One look at one view (4, 2)."""
         return next(iter(refine(pyramid, self._verifier, [view], least)), None)
 
-    def _locate(self, trace: Trace, pyramid: Pyramid, area: Area) -> np.ndarray:
+    def _locate(
+        self, trace: Trace, pyramid: Pyramid, area: Area, wanted: Sieve | None = None
+    ) -> np.ndarray:
         started = time.perf_counter()
         x, y, width, height = area
         luma = pyramid.level(0)[y : y + height, x : x + width]
-        trace.proposed, logits = locate(luma, self._ranker, _CANDIDATES, self._kernels)
+        sieve = (lambda boxes: wanted(boxes + np.array([x, y, 0, 0]))) if wanted else None
+        trace.proposed, logits = locate(luma, self._ranker, _CANDIDATES, self._kernels, sieve)
         trace.proposed[:, :2] += x, y
         trace.seconds["locate"] += time.perf_counter() - started
         return logits
@@ -80,7 +81,8 @@ class Finder:
     ) -> None:
         started = time.perf_counter()
         found = trace.verified + verify(pyramid, self._verifier, views)
-        for group in (boxes[:_FIRST], boxes[_FIRST:]):
+        # The best goes first, and those that lie on a plate which it finds need no look at all.
+        for group in (boxes[:1], boxes[1:]):
             views = [box_corners(*box) for box in _elsewhere(group, found)]
             found += verify(pyramid, self._verifier, views)
         trace.verified = distinct(found)

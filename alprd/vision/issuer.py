@@ -1,7 +1,8 @@
 """Who issued a plate: from its legends or its side band, helped by the serial's format."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,8 @@ _TALL_BELOW, _LONG_ABOVE = 3.0, 2.5
 _LEGIBLE_PX = 70
 # From this width, the small print can be read letter by letter.
 _SPELT_PX = 110
+# A legend whose log-odds lead by this much makes any further look needless.
+_DECISIVE = 8
 # The part of a long plate that holds its side band.
 _BAND = 0, 0, 0.42, 1
 # The chance that an issuer which the design seems to rule out is the right one all the same.
@@ -52,6 +55,13 @@ class Issuers:
         if width_px < _LEGIBLE_PX:
             return {NO_CLUE: 1.0}
         aspect = width_px / max(1, math.dist(corners[0], corners[3]))
+        clues: Counter[str] = Counter()
+        for strip in STRIPS if aspect < _TALL_BELOW and width_px >= _SPELT_PX else ():
+            patch, _ = pyramid.cut(part(corners, *strip), LEGEND_FRAMING)
+            clues.update(self._lexicon.clues(self._legend_reader([patch])))
+            first, second, *_ = sorted([0, 0, *clues.values()], reverse=True)
+            if first - second >= _DECISIVE:
+                return weigh({NO_CLUE: 1.0}, clues)
         views = [corners] if aspect < _TALL_BELOW else []
         views += [part(corners, *_BAND)] if aspect > _LONG_ABOVE else []
         logits = self._network([pyramid.cut(view, ISSUER_FRAMING)[0] for view in views])
@@ -59,11 +69,8 @@ class Issuers:
         chances = odds / odds.sum(1, keepdims=True)
         # A view that shows no clue says nothing against one that does.
         weights = 1.01 - chances[:, self._classes.index(NO_CLUE)]
-        seen = dict(zip(self._classes, np.average(chances, 0, weights).tolist(), strict=True))
-        if aspect < _TALL_BELOW and width_px >= _SPELT_PX:
-            strips = [pyramid.cut(part(corners, *strip), LEGEND_FRAMING)[0] for strip in STRIPS]
-            seen = weigh(seen, self._lexicon.clues(self._legend_reader(strips)))
-        return seen
+        seen = dict(zip(self._classes, (weights @ chances / weights.sum()).tolist(), strict=True))
+        return weigh(seen, clues) if clues else seen
 
     def decide(self, seen: dict[str, float], text: str) -> str | None:
         fits = self._syntax.fits(text)
@@ -75,7 +82,9 @@ class Issuers:
                 weight += no_clue / len(self._named)
             elif self._named:
                 weight *= _FOREIGN
-            weights[code] = weight * (1 + self._count * fits.get(code, 0)) ** _FORMAT_POWER
+            if code in fits:
+                weight *= (1 + self._count * fits[code]) ** _FORMAT_POWER
+            weights[code] = weight
         if not weights:
             return None
         best = max(weights, key=weights.__getitem__)
@@ -86,7 +95,7 @@ class Issuers:
         return best if supported and share >= _LEAST_SHARE else None
 
 
-def weigh(seen: dict[str, float], clues: dict[str, float]) -> dict[str, float]:
+def weigh(seen: dict[str, float], clues: Mapping[str, float]) -> dict[str, float]:
     """What the design suggests, with the log-odds of the words that were spelt out."""
     weights = dict(seen)
     for code, odds in clues.items():

@@ -16,12 +16,13 @@ from alprd_kernels.spotting import phrase_costs
 LETTERS = string.ascii_uppercase
 # The parts of a plate that hold its legends: x, y, width and height, as shares of it.
 STRIPS = (0.02, -0.02, 0.96, 0.38), (0.02, 0.64, 0.96, 0.38)
-# The log-odds that a well-read letter adds to a phrase. Letters of real words are worth about 2.
-_PER_LETTER = 1.5
+# These three were fitted on the real crops of issuers.csv, which this network never trained on.
+# The log-odds that a well-read letter adds to a phrase.
+_PER_LETTER = 1.25
 # The network is too sure of what it makes of blurred print, so its doubts count for less.
-_DOUBT = 0.7
+_DOUBT = 0.55
 # What any of the hundreds of phrases could reach by chance.
-_BY_CHANCE = 3.0
+_BY_CHANCE = 1.0
 
 
 @functools.cache

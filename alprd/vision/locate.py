@@ -1,13 +1,17 @@
 """Finding plate candidates by Sobel, rank filters, and band and plate clipping."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from alprd.vision.boxes import iou, suppress
 from alprd.vision.images import Grey
 from alprd.vision.network import Network
 from alprd_kernels import cpu
+from alprd_kernels.patches import distinct_boxes
 from alprd_kernels.search import Kernels, Search
 
+# Says which of (n, 4) boxes are worth ranking.
+Sieve = Callable[[np.ndarray], np.ndarray]
 SEARCH = Search(
     windows=((11, 3), (15, 5)),  # two a pyramid level cover an octave of plate sizes
     reach=3,
@@ -18,12 +22,13 @@ SEARCH = Search(
 
 
 def locate(
-    luma: Grey, ranker: Network, most: int, kernels: Kernels = cpu
+    luma: Grey, ranker: Network, most: int, kernels: Kernels = cpu, wanted: Sieve | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """The likeliest candidate boxes (n, 4) and their logits, best first, without near copies."""
     boxes, samples = kernels.clip_candidates(luma, SEARCH)
+    if wanted:
+        chosen = wanted(boxes)
+        boxes, samples = boxes[chosen], samples[chosen]
     logits = ranker(samples) if len(boxes) else np.empty(0, np.float32)
-    order = np.argsort(-logits)[: 2 * most]
-    best = boxes[order].astype(np.float32)
-    kept = suppress(iou(best, best), 0.6)[:most]
-    return best[kept], logits[order[kept]]
+    kept = distinct_boxes(boxes, np.argsort(-logits)[: 2 * most], 0.6, most)
+    return boxes[kept].astype(np.float32), logits[kept]

@@ -50,13 +50,15 @@ class Pipeline:
             trace.seconds["issuer"] = time.perf_counter() - started
         return trace
 
-    def read(self, pyramid: Pyramid, trace: Trace, detections: list[Detection]) -> None:
+    def read(
+        self, pyramid: Pyramid, trace: Trace, detections: list[Detection], careful: bool = True
+    ) -> None:
         """Adds their plates to the trace, without issuers: video names each vehicle's once."""
         started = time.perf_counter()
         wide = [d for d in detections if bounding_box(d.corners)[2] >= _LEAST_WIDTH_PX]
         for rank, detection in enumerate(wide):
-            careful = rank < _CAREFUL_READS
-            texts = read_plate(pyramid, self._reader, self._syntax, detection.corners, careful)
+            again = careful and rank < _CAREFUL_READS
+            texts = read_plate(pyramid, self._reader, self._syntax, detection.corners, again)
             cut = confidence.is_cut(detection.corners, pyramid.level(0).shape)
             ceiling = confidence.CUT_CONFIDENCE if cut else 1
             self._conclude(trace, texts, detection.corners, detection.logit, ceiling)

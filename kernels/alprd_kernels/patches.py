@@ -1,8 +1,31 @@
-"""Perspective, in Numba. Patches are too small to be worth a trip to a GPU."""
+"""Boxes and perspective, in Numba. They are too small to be worth a trip to a GPU."""
 
 import numpy as np
 
 from alprd_kernels.jit import flatten, kernel
+
+
+@kernel
+def distinct_boxes(boxes: np.ndarray, order: np.ndarray, limit: float, most: int) -> np.ndarray:
+    """The first `most` in `order` whose IoU with no earlier kept one is above `limit`."""
+    kept, count = np.empty(most, np.int64), 0
+    for i in order:
+        hidden = count == most
+        for j in kept[:count]:
+            across = min(boxes[i, 0] + boxes[i, 2], boxes[j, 0] + boxes[j, 2])
+            down = min(boxes[i, 1] + boxes[i, 3], boxes[j, 1] + boxes[j, 3])
+            across, down = (
+                across - max(boxes[i, 0], boxes[j, 0]),
+                down - max(boxes[i, 1], boxes[j, 1]),
+            )
+            shared = max(across, 0) * max(down, 0)
+            hidden |= shared > limit * (
+                boxes[i, 2] * boxes[i, 3] + boxes[j, 2] * boxes[j, 3] - shared
+            )
+        if not hidden:
+            kept[count] = i
+            count += 1
+    return kept[:count]
 
 
 @kernel

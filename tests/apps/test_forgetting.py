@@ -8,6 +8,7 @@ from alprd.apps.forgetting import erase, purge
 from alprd.apps.ledger import Ledger
 from alprd.feed.settings import Retention
 from tests.apps.bench import Bench, read
+from tests.apps.test_access import make as make_gate
 from tests.apps.test_parking import SECTION as PARKING
 from tests.apps.test_toll import make as make_toll
 
@@ -78,3 +79,10 @@ def test_a_newer_format_is_refused(tmp_path):
         database.execute("PRAGMA user_version = 2")
     with pytest.raises(ValueError, match="format 2"):
         Ledger(tmp_path / "toll.db")
+
+
+def test_erasing_takes_the_grants_of_a_plates_look_alikes(tmp_path):
+    gate = make_gate(tmp_path, more="match: look_alike")
+    gate.take(read("a", "A8C123", time.time()), type="arrival")
+    assert erase(gate.ledger, "ABC123") == (1, [])
+    assert b"ABC123" not in stored(gate)

@@ -34,6 +34,7 @@ def load(tmp_path):
         (
             "sep=,\nWho may enter, by plate\n\n" + PLAIN + ",,,,\n" + PLAIN.splitlines()[0] + "\n"
         ).encode(),
+        ("Plates,,,,\n" + PLAIN).encode(),
         PLAIN.replace("plate", '"Licence Plate"').replace("valid_to", " Valid until ").encode(),
         PLAIN.replace("MÜ-AB 12", "mu\u2013ab\xa012 ").replace("0123", '="0123"').encode(),
         PLAIN.replace("0123", "'0123").replace("mon-fri", "Monday to Friday").encode(),
@@ -57,6 +58,9 @@ def test_files_as_spreadsheets_save_them_read_alike(load, data):
             b"plate,vaild_to\nA1,2026-01-01\n",
             ':1: unknown column "vaild_to"; did you mean "valid_to"',
         ),
+        (b"plate,good until\nA1,2020-01-01\n", ':2: the unknown column "good_until" holds a date'),
+        (b"plate,\nA1,1.1.2020\n", ':2: the unknown column "" holds a date'),
+        (b"plate,hours\nA1,9-5\n", ":2: .*today or tomorrow"),
         (b"plate,until,expires\n", ':1: two columns are named "valid_to"'),
         (b"plate\n1.20E+04\n", ":2: .*turned into a number"),
         (b"plate\nA1\nAB*\n", ":3: .*only a watchlist takes wildcards"),
@@ -131,7 +135,12 @@ def test_a_changed_file_reloads_and_a_bad_one_leaves_the_old_list(tmp_path):
     assert save(None) is None
     assert "No such file or directory; events wait" in file.problem
     assert (save("plate\nABC123\nDEF456\n"), file.problem) == (["ABC123", "DEF456"], None)
-    for text, words in (("", "header"), ("plate\nABC123\nDEF4", "half written"), (None, "No such")):
+    for text, words in (
+        ("", "header"),
+        ("plate\nABC123\nDEF4", "half written"),
+        ("plate,to\nNEW111,", "half written"),
+        (None, "No such"),
+    ):
         assert save(text) is None
         assert words in file.problem
         assert "the last good list stays in force" in file.problem

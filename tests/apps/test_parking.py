@@ -92,6 +92,15 @@ SCENES = {
         ],
         [("ABC123", "review", "interrupted", 0), ("ABC128", *NO_ENTRY)],
     ),
+    "two visits whose middle was misread without a doubt": (
+        [
+            read("a", "AB12", "08:00"),
+            read("b", "A812", "08:30"),
+            read("a", "A812", "17:30"),
+            read("b", "AB12", "18:00"),
+        ],
+        [("AB12", "review", "interrupted", 0), ("A812", *NO_ENTRY), ("A812", "inside", None, 0)],
+    ),
     "a stay of a week": (
         [read("a", "A1", "08:00"), read("b", "A1", "2026-03-09 08:00")],
         [("A1", "review", "too_long", 0)],
@@ -168,6 +177,7 @@ def test_a_forgotten_entry_leaves_the_count_and_is_not_quoted_at_the_maximum(par
     with pytest.raises(ValueError, match="may have been missed"):
         park.app.quote(park.records()[0], later_s)
     park.correct(entry, "accept")
+    assert (park.app.occupancy(later_s), list(park.app.for_review(later_s))) == (1, [])
     park.take(read("b", "A1", later_s))
     assert told(park) == [("A1", "due", None, 4 * 1400)]
 
@@ -240,3 +250,39 @@ def test_an_entry_at_one_node_pairs_with_an_exit_at_another(park):
         read("a", "A1", "07:00"), read("a", "A1", "08:00", node="north"), read("b", "A1", "09:00")
     )
     assert told(park) == [("A1", "due", None, 100)]
+
+
+def test_a_fee_covers_the_whole_of_a_continued_stay_but_no_later_return(tmp_path):
+    park = Bench(tmp_path, "parking", SECTION + "re_entry: 1h")
+    reads = [read("ab"[i % 2], "A1", t) for i, t in enumerate(["08:00", "09:00", "09:30", "15:00"])]
+    park.take(*reads).correct(reads[0], "fee", 0, time="15:05")
+    park.take(read("a", "A1", "15:30"))
+    assert told(park) == [("A1", "settled", None, 0), ("A1", "inside", None, 0)]
+
+
+def test_paying_does_not_price_a_stay_again(park, tmp_path):
+    park.take(read("a", "A1", "08:00"), read("b", "A1", "10:00"))
+    dearer = Bench(tmp_path, "parking", SECTION.replace("price: 1", "price: 3"))
+    assert pay(dearer, "A1", "11:00")["state"] == "settled"
+    assert told(dearer) == [("A1", "settled", None, 200)]
+
+
+def test_a_supplied_time_stays_out_of_other_stays_and_can_be_moved(park):
+    park.take(first := read("a", "A1", "08:00"), read("a", "A1", "12:00"), read("b", "A1", "18:00"))
+    with pytest.raises(ValueError, match="must lie before"):
+        park.correct(first, "left", rfc3339(at("13:00")))
+    park.take(exit := read("b", "B2", "19:00"))
+    (stay,) = park.correct(exit, "entered", rfc3339(at("2026-02-02 17:30")))
+    assert stay["reason"] == "too_long"
+    (stay,) = park.correct(stay["record"], "entered", rfc3339(at("17:30")))
+    assert (stay["state"], stay["fee_minor"]) == ("due", 200)
+
+
+def test_a_dismissed_stay_is_one_record_and_can_be_taken_back(park):
+    park.take(entry := read("a", "A1", "08:00"), read("b", "A1", "10:00"))
+    park.correct(entry, "dismiss")
+    assert told(park) == [("A1", "dismissed", None, 0)]
+    with pytest.raises(ValueError, match="nobody to charge"):
+        park.correct(entry, "fee", 100)
+    park.correct(entry, "accept")
+    assert told(park) == [("A1", "due", None, 200)]

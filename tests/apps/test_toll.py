@@ -144,3 +144,30 @@ def test_any_order_and_any_repeats_give_the_same_charges(tmp_path, seed):
     reads = list(traffic(rng, "aabbcd"))
     bench = assert_order_and_repeats_change_nothing(lambda name: make(tmp_path / name), reads, rng)
     assert all(r["confidence"] >= 0.9 for r in bench.records() if r["fee_minor"])
+
+
+def test_accepting_a_second_vehicle_leaves_the_first_charged(tmp_path):
+    toll = make(tmp_path).take(
+        read("a", "AB12", "12:00"), second := read("b", "AB13", "12:00:02", 0.95)
+    )
+    toll.correct(second, "accept")
+    assert told(toll) == [charged("AB12", 250), charged("AB13", 250)]
+
+
+def test_two_texts_of_one_vehicle_are_not_both_charged_for_a_route(tmp_path):
+    gantries = "gantries: {on: {cameras: [a, b]}, off: {cameras: [c, d]}}"
+    section = f"currency: EUR\n{gantries}\nroutes: [{{entry: on, exit: off, prices: 6}}]"
+    toll = Bench(tmp_path, "toll", section).take(
+        *(read("a", "AB12", "12:00"), read("b", "A812", "12:00:01", 0.95)),
+        *(read("c", "AB12", "13:00", 0.95), read("d", "A812", "13:00:01")),
+    )
+    assert told(toll) == [review("AB12", "maybe_double"), review("A812", "maybe_double")]
+
+
+def test_new_rules_leave_old_charges_alone(tmp_path):
+    make(tmp_path).take(read("a", "X1", "12:00", 0.92))
+    toll = Bench(tmp_path, "toll", SECTION + "min_confidence: 0.95", accounts=ACCOUNTS)
+    assert told(toll.take(read("a", "X1", "15:00", 0.92))) == [
+        charged("X1", 250),
+        review("X1", "unsure"),
+    ]

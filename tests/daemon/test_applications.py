@@ -134,6 +134,9 @@ def test_an_operators_day(make_daemon, cli, tmp_path):
     assert len(run("watchlist", "crossings", "--csv").splitlines()) == 4
     assert "unsure" in run("access", "list", "--state", "denied")
 
-    assert "from the parking ledger" in cli("erase", "GONE123", "--data-dir", site.data_dir).stdout
+    (site.data_dir / "ledgers" / "broken.db").write_text("no database")
+    done = cli("erase", "GONE123", "--data-dir", site.data_dir)
+    assert (done.returncode, "broken.db" in done.stderr) == (1, True)
+    assert "from the parking ledger" in done.stdout
     for path in (path for path in site.data_dir.rglob("*") if path.is_file()):
         assert b"G0NE123" not in path.read_bytes().replace(b"O", b"0"), path

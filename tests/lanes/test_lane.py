@@ -222,3 +222,58 @@ def test_an_unsure_still_survives_a_restart():
     second = Bench(drafts=[draft])
     second.lane.finish()
     assert second.told() == [("passage", "KART4827")]
+
+
+def reads_in(bench):
+    return len(bench.report.timings["stage_seconds", "gate", "read"])
+
+
+def test_an_empty_scene_is_searched_only_to_sweep_it():
+    bench, picture = Bench(), draw_lane([], 0)
+    for i in range(250):
+        bench.lane.frame(Frame(bench.start_s + i / 25, picture))
+    assert bench.report.counts["frames_read", "gate"] == 3
+
+
+def test_a_settled_plate_is_followed_and_seldom_read():
+    bench, picture = Bench(), draw_lane(WAITING, 0)
+    for i in range(75):
+        bench.lane.frame(Frame(bench.start_s + i / 25, np.roll(picture, 3 * i, axis=1)))
+    bench.lane.finish()
+    assert bench.told("direction")[1:] == [("passage", "KART4827", "right")]
+    assert reads_in(bench) <= 8
+
+
+def test_another_plate_in_the_place_of_a_settled_one_is_noticed():
+    bench = Bench()
+    bench.play(WAITING, 0, 2)
+    bench.play([Visit("HD XE 395", -1, 9)], 2, 4)
+    bench.lane.finish()
+    assert [told[1] for told in bench.told() if told[0] == "passage"] == ["KART4827", "HDXE395"]
+
+
+@pytest.mark.parametrize(("interval_s", "frames"), [(0.2, 7), (0, 2)])
+@pytest.mark.parametrize("start", range(10, 15))
+def test_a_plate_that_shows_for_longer_than_the_search_interval_arrives(interval_s, frames, start):
+    bench, pictures = Bench(search_interval_s=interval_s), (draw_lane([], 0), draw_lane(WAITING, 0))
+    for i in range(25):
+        bench.lane.frame(Frame(bench.start_s + i / 25, pictures[start <= i < start + frames]))
+    assert bench.told() == [("arrival", "KART4827")]
+
+
+def test_a_frame_that_is_passed_over_to_keep_up_is_counted():
+    bench, picture = Bench(), draw_lane([], 0)
+    for i, newest in enumerate([False, False, True, False]):
+        bench.lane.frame(Frame(bench.start_s + i / 25, picture), newest)
+    assert bench.report.counts["frames_dropped", "gate"] == 2
+
+
+def test_frames_are_wanted_from_a_triggers_window_until_its_vehicle_has_gone():
+    bench = Bench(trigger={"after_s": 0.3}, hold_s=1)
+    assert bench.lane.wanted_s() is None
+    bench.trigger("t1", 1, 1)
+    assert bench.lane.wanted_s() == pytest.approx(bench.start_s + 0.5, abs=0.01)
+    bench.play(WAITING, 0.5, 3)
+    assert bench.lane.wanted_s() is not None
+    bench.play([], 3, 5)
+    assert bench.lane.wanted_s() is None

@@ -50,6 +50,8 @@ class AccessApplication(Application[Access]):
         now_s, is_inside = time.time(), functools.partial(self._is_inside, read.time_s)
         decision = decide(self.settings, self.terms, is_inside, delivery, gate, now_s)
         granted = decision.reason in GRANTS
+        row = decision.row
+        listed = (row.spelling or decision.plate) if row else ""
         fields = origin(read) | {
             "state": "granted" if granted else "denied",
             "reason": decision.reason,
@@ -58,9 +60,10 @@ class AccessApplication(Application[Access]):
             "way": self.settings.gates[gate].way,
             "text": read.text or None,
             "confidence": read.confidence,
-            "name": decision.name or None,
+            "listed": listed or None,
+            "name": (row and row.name) or None,
             # A panel would open for any number that it knows, so only a grant carries one.
-            "wiegand26": wiegand26(decision.spelling) if granted else None,
+            "wiegand26": wiegand26(listed) if granted else None,
         }
         record = self.ledger.put_record(read, fields, decision.plate)
         self.ledger.assign([read.id], read.id)
@@ -68,7 +71,7 @@ class AccessApplication(Application[Access]):
         if granted and gate in self._openers:
             facts = {
                 "gate": gate,
-                "plate": decision.spelling,
+                "plate": listed,
                 "wiegand26": str(fields["wiegand26"]),
             }
             left_s = self.settings.max_age_s - max(0, now_s - read.time_s)

@@ -20,8 +20,7 @@ GRANTS = "listed", "look_alike"
 class Decision:
     reason: str
     plate: str  # the listed one, where one matched
-    name: str = ""
-    spelling: str = ""  # as the list has it, in a grant
+    row: Terms | None = None
 
 
 def wiegand26(text: str) -> int:
@@ -56,7 +55,7 @@ def decide(
     plate = _listed_as(rules, lookup, read)
     for suspect in (read.plate, plate, *map(fold, read.candidates)):
         if banned := holding(rules.deny, suspect):
-            return Decision("deny_list", read.plate, banned.name)
+            return Decision("deny_list", suspect, banned)
     if not (terms := holding(rules.allow, plate)):
         listed, here = lookup(rules.allow, plate), rows(rules.allow, plate)
         causes = {
@@ -66,11 +65,11 @@ def decide(
             "not_yet_valid": any(row.from_s > read.time_s for row in here),
         }
         reason = next((name for name, holds in causes.items() if holds), "expired")
-        return Decision(reason, plate, listed[0].name if listed else "")
+        return Decision(reason, plate, listed[0] if listed else None)
     if rules.anti_passback and rules.gates[gate].way == "in" and is_inside(plate):
-        return Decision("passback", plate, terms.name)
+        return Decision("passback", plate, terms)
     reason = "listed" if plate == read.plate else "look_alike"
-    return Decision(reason, plate, terms.name, terms.spelling or plate)
+    return Decision(reason, plate, terms)
 
 
 def _listed_as(rules: Access, lookup: Lookup, read: Read) -> str:

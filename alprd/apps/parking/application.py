@@ -1,10 +1,11 @@
 """Stays: pairing entries with exits, pricing them, and taking payments."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 
 from alprd.apps import pairing
-from alprd.apps.billing import BY_HAND, Billing, Case, Corrections, fixed_fee, item
+from alprd.apps.billing import ACCEPTED, BY_HAND, Billing, Case, Corrections, fixed_fee, item
 from alprd.apps.ledger import Correction, Ledger, Record, derived_id
 from alprd.apps.money import show
 from alprd.apps.parking.settings import ENTRY, EXIT, LONGEST_S, Parking
@@ -24,6 +25,7 @@ class ParkingApplication(Billing[Parking]):
     def __init__(self, settings: Parking, ledger: Ledger) -> None:
         super().__init__(settings, ledger)
         self.currency, self.longest_s = settings.currency, settings.longest_stay
+        self.rules = f"{settings.re_entry} {settings.longest_stay}"
 
     def cases(self, reads: list[Read], corrections: Corrections) -> Iterator[Case]:
         yield from (Case([r], doubt="no_read") for r in reads if not r.text)
@@ -47,7 +49,7 @@ class ParkingApplication(Billing[Parking]):
         start, end = visit.ends
         doubts = {
             "no_entry": not start,
-            "second_entry": not end and visit.until_s < float("inf"),
+            "second_entry": not end and visit.until_s < math.inf,
             "interrupted": visit.interrupted and not any(read.accepted for read in visit.reads),
         }
         doubt = next((name for name, holds in doubts.items() if holds), None)
@@ -64,20 +66,23 @@ class ParkingApplication(Billing[Parking]):
     def _continues(self, earlier: Case, case: Case, corrections: Corrections) -> bool:
         if earlier.doubt or case.doubt or not earlier.end or not case.start:
             return False
-        is_closed = fixed_fee(c for read in earlier.reads for c in corrections.get(read.id, ()))
+        # A fee that was set before the car came back was not meant for what followed.
+        fee = fixed_fee(c for read in earlier.reads for c in corrections.get(read.id, ()))
+        is_closed = fee and fee.time_s < case.start.time_s
         away_s = case.start.time_s - earlier.end.time_s
         return not is_closed and 0 < away_s <= self.settings.re_entry
 
-    def bill(self, case: Case, corrections: list[Correction]) -> Record:
+    def bill(self, case: Case, corrections: list[Correction], items: list[Record] | None) -> Record:
         paid = sum(int(c.value) for c in corrections if c.action == "payment")
-        state, reason, items = "review", case.doubt, []
+        reason = case.doubt
         if case.best.dismissed:
-            state = "dismissed"
-        elif case.start and not case.end and not case.doubt:
-            state = "inside"
-        elif not case.doubt or fixed_fee(corrections):
-            items = self._items(case, corrections, (case.end or case.reads[-1]).time_s)
+            state, items = "dismissed", []
+        elif fixed_fee(corrections) or (case.end and not case.doubt):
+            if items is None:
+                items = self._items(case, corrections, (case.end or case.reads[-1]).time_s)
             state, reason = "due" if total(items) > paid else "settled", None
+        else:
+            state, items = "review" if case.doubt else "inside", []
         return {
             "state": state,
             "reason": reason,
@@ -113,16 +118,17 @@ class ParkingApplication(Billing[Parking]):
 
     def occupancy(self, time_s: float) -> int:
         """Without those that are overdue, whose exit was probably missed."""
-        query = "SELECT count(*) FROM records WHERE state = 'inside' AND time_s >= ?"
+        query = (
+            f"SELECT count(*) FROM records WHERE state = 'inside' AND (time_s >= ? OR {ACCEPTED})"
+        )
         return int(self.ledger.value(query, time_s - self.longest_s))
 
     def find_stay(self, typed: str, plate: str) -> Record:
         """By its id, or by its plate: the stay that goes on, or else the oldest that is due."""
-        where = "plate = ? AND state IN ('inside', 'due')"
-        if stays := sorted(
-            self.ledger.records(where, fold(plate)), key=lambda r: r["state"] == "due"
-        ):
-            return stays[0]
+        where = "plate = ? AND state = ?"
+        for state in ("inside", "due", "review"):
+            if found := next(self.ledger.records(where, fold(plate), state), None):
+                return found
         try:
             stay = self.ledger.record(self.subject(typed)[0])
         except ValueError:
@@ -135,14 +141,16 @@ class ParkingApplication(Billing[Parking]):
         """The record as it would be if the car left then. Raises ValueError."""
         id, time_s = stay["record"], max(time_s, unix_time(stay["entered"] or rfc3339(0)))
         if stay["state"] in ("review", "dismissed"):
-            raise ValueError(f"the stay {id} has no fee: it is {stay['reason'] or 'dismissed'}")
+            raise ValueError(
+                f"the stay {id} has no fee: {stay['state']}, {stay['reason'] or 'by a correction'}"
+            )
         if stay["state"] != "inside":
             return stay
         reads = self.ledger.reads("record = ?", id)
         corrections = [
             c for own in self.ledger.corrections(r.id for r in reads).values() for c in own
         ]
-        accepted = any(read.accepted for read in reads) or fixed_fee(corrections)
+        accepted = any(read.accepted for read in reads)
         if time_s - reads[0].time_s > (LONGEST_S if accepted else self.longest_s):
             raise ValueError(
                 f"the stay {id} began {stay['entered']}, longer ago than longest_stay, so an exit "
@@ -172,15 +180,27 @@ class ParkingApplication(Billing[Parking]):
         return super().corrected(before, correction)
 
     def _supply(self, reads: list[Read], role: str, correction: Correction) -> None:
-        """Adds the entry or exit that the cameras missed."""
-        known, time_s = reads[-1], unix_time(correction.value)
-        if not known.text or known.role in (role, UNDECIDED) or (role == ENTRY == reads[0].role):
+        """Adds the entry or exit that the cameras missed, or moves one that was added before."""
+        seen = [read for read in reads if read.camera != BY_HAND]
+        known, time_s = seen[-1] if role == EXIT else seen[0], unix_time(correction.value)
+        if not known.text or known.dismissed or known.role in (role, UNDECIDED):
             raise ValueError(f"this is no stay that lacks only its {role}")
-        if (time_s < known.time_s) != (role == ENTRY):
-            side = "before" if role == ENTRY else "after"
-            raise ValueError(f"the {role} must lie {side} {rfc3339(known.time_s)}")
-        id = derived_id(known.id, role, correction.value)
-        self.ledger.add_read(Read(id, time_s, "", BY_HAND, known.text, role=role))
+        id, own = derived_id(known.id, role), {read.id for read in reads}
+        others = [r for r in self.ledger.reads("plate = ?", known.plate) if not r.dismissed]
+        times = [read.time_s for read in others if read.id not in own]
+        if role == ENTRY:
+            span = max((t for t in times if t < known.time_s), default=0), known.time_s
+        else:
+            span = known.time_s, min((t for t in times if t > known.time_s), default=math.inf)
+        if time_s <= span[0]:
+            raise ValueError(f"the {role} must lie after {rfc3339(span[0])}, when it was last seen")
+        if time_s >= span[1]:
+            raise ValueError(
+                f"the {role} must lie before {rfc3339(span[1])}, when it was next seen"
+            )
+        supplied = Read(id, time_s, "", BY_HAND, known.text, role=role)
+        if not self.ledger.add_read(supplied):
+            self.ledger.replace_read(supplied)
         self.ledger.add_correction(
-            Correction(id, correction.time_s, correction.who, correction.why, "accept")
+            dataclasses.replace(correction, read=id, action="plate", value=known.text)
         )

@@ -23,6 +23,8 @@ class TollApplication(Billing[Toll]):
         self._routes = {(route.entry, route.exit): route.prices for route in settings.routes}
         self._entries = {entry for entry, _ in self._routes}
         self._ends = self._entries | {exit for _, exit in self._routes}
+        limits = settings.min_confidence, settings.same_vehicle, settings.longest_trip
+        self.rules = f"{limits} {sorted(self._entries)} {sorted(self._ends)}"
 
     def wants_pictures(self, read: Read) -> bool:
         unsure = not read.text or read.confidence < self.settings.min_confidence
@@ -39,15 +41,15 @@ class TollApplication(Billing[Toll]):
         for visit in pairing.visits(ends, lambda read: read.role in self._entries):
             start, end = visit.ends
             length_s = end.time_s - start.time_s if start and end else 0
+            sides = [side for side in (visit.entry, visit.exit) if side]
             unconfirmed = not any(read.accepted for read in visit.reads)
             doubts = {
                 "no_entry": not start,
                 "no_exit": not end and visit.until_s < math.inf,
                 "too_long": length_s > self.longest_s and unconfirmed,
                 "interrupted": visit.interrupted and unconfirmed,
-                "maybe_double": all(
-                    not side or side.maybe_double for side in (visit.entry, visit.exit)
-                ),
+                "maybe_double": all(side.has_twin for side in sides)
+                and any(side.maybe_double for side in sides),
             }
             yield self._case(visit.reads, start, end, doubts)
 
@@ -58,7 +60,7 @@ class TollApplication(Billing[Toll]):
         doubts["unsure"] = not best.confirmed and best.confidence < self.settings.min_confidence
         return Case(reads, start, end, next((name for name in doubts if doubts[name]), None))
 
-    def bill(self, case: Case, corrections: list[Correction]) -> Record:
+    def bill(self, case: Case, corrections: list[Correction], items: list[Record] | None) -> Record:
         rules, first = self.settings, case.reads[0]
         listed = self.terms(rules.accounts, case.best.plate)
         accounts = {(t.account, t.vehicle_class) for t in listed if t.is_valid(first.time_s)}
@@ -68,10 +70,10 @@ class TollApplication(Billing[Toll]):
         state, reason, items = "review", case.doubt, []
         if case.best.dismissed:
             state = "dismissed"
+        elif fee := fixed_fee(corrections):
+            state, reason, items = "charged", None, [item("set by an operator", int(fee.value))]
         elif way[0] in self._entries and not case.end and not case.doubt:
             state = "travelling"
-        elif case.best.text and (fee := fixed_fee(corrections)):
-            state, reason, items = "charged", None, [item("set by an operator", int(fee.value))]
         elif not case.doubt:
             items = [] if len(accounts) > 1 else self._items(way, first.time_s, vehicle_class)
             reason = None if items else "two_accounts" if len(accounts) > 1 else "no_price"

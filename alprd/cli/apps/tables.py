@@ -13,9 +13,9 @@ from alprd.table import safe_cell
 _SHORT_ID = 10
 # The columns of each table. An export has these too, and then the further ones.
 _COLUMNS = {
-    "parking": ("record state text entered left fee due reason", "currency paid items"),
+    "parking": ("record state text entered left fee paid due reason", "currency items"),
     "toll": ("record state text passed gantries account class fee reason", "currency items"),
-    "access": ("record state text passed gate name reason", "wiegand26"),
+    "access": ("record state text passed gate name reason", "listed wiegand26"),
     "watchlist": ("record state text passed camera match listed priority reason", "candidate past"),
     "crossings": ("passed way text camera", ""),
     "corrections": ("time passage action value by why", ""),
