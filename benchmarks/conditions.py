@@ -23,6 +23,7 @@ from alprd.vision.syntax import Syntax
 
 _SIZE = 480, 320
 _WIDTH_PX = 120
+_SOURCES = {"turkey": "tr", "poland": "pl", "romania-dashcam": "ro"}
 
 
 def subjects(corpus):
@@ -121,9 +122,20 @@ def rendered(pipeline, corpus, chosen):
     return {f"{kind} (rendered)": results[kind] for kind in sorted(results)}
 
 
+def countries(pipeline, crops):
+    """Side bands are learnt from rendering alone, so every real one is held out."""
+    for source, code in _SOURCES.items():
+        wide = [
+            crop for crop in crops if crop.name.startswith(source) and crop.image.shape[1] > 130
+        ]
+        named = [plate.region for crop in wide for plate in pipeline.crop(crop.image).plates]
+        right, wrong = named.count(code), len(named) - named.count(code) - named.count(None)
+        print(f"country of {source:<25}{right} right, {wrong} wrong, of {len(wide)}")
+
+
 def main(folder):
     cv2.setNumThreads(1)
-    pipeline, (_, corpus) = Pipeline(), load_corpus(Path(folder))
+    pipeline, (training, corpus) = Pipeline(), load_corpus(Path(folder))
     chosen = subjects(corpus)
     results = {
         name: [reads(pipeline, degrade(subject), subject[2]) for subject in chosen]
@@ -137,6 +149,7 @@ def main(folder):
     ]
     for name, outcomes in (results | rendered(pipeline, corpus, chosen)).items():
         print(f"{name:<36}{np.mean(outcomes):5.0%} of {len(outcomes)}")
+    countries(pipeline, training.crops + corpus.crops)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,16 @@
 """Fitting the confidence model to held-out plates."""
 
 import json
+import random
 from collections.abc import Iterator
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from alprd.text import fold
-from alprd.training.corpus import Corpus
+from alprd.training.corpus import Corpus, Scene
+from alprd.training.optics import compress
 from alprd.vision.confidence import CALIBRATION_FILE, CALIBRATION_FORMAT
 from alprd.vision.labels import Label
 from alprd.vision.pipeline import Pipeline
@@ -16,6 +19,18 @@ from alprd.vision.scoring import lies_on
 # The fit is drawn towards these, which take the reader at its word and distrust weak signs.
 _PRIOR = np.array([0, 1, 0.5, 1, 0.7, 0])
 _PRIOR_STRENGTH = 5.0
+_FAR_PX = 55, 70, 85
+
+
+def _from_afar(scenes: list[Scene]) -> Iterator[Scene]:
+    """Only plates that a model could read have a text, so hard ones must be made from them."""
+    rng = random.Random(0)
+    for scene in scenes:
+        widths = [box[2] for box, text in zip(scene.boxes, scene.texts, strict=True) if text]
+        for width_px in _FAR_PX if widths else ():
+            if (scale := width_px / max(widths)) < 0.9:
+                image = cv2.resize(scene.image, None, None, scale, scale, cv2.INTER_AREA)
+                yield Scene(scene.name, compress(rng, image), scene.boxes * scale, scene.texts)
 
 
 def outcomes(pipeline: Pipeline, corpus: Corpus) -> Iterator[tuple[list[float], bool]]:
@@ -23,7 +38,7 @@ def outcomes(pipeline: Pipeline, corpus: Corpus) -> Iterator[tuple[list[float], 
     for crop in corpus.crops:
         for plate, terms in pipeline.crop(crop.image).readings:
             yield terms, fold(plate.text) == fold(crop.text)
-    for scene in corpus.scenes:
+    for scene in [*corpus.scenes, *_from_afar(corpus.scenes)]:
         labels = [Label(t, tuple(box), "") for t, box in zip(scene.texts, scene.boxes, strict=True)]
         for plate, terms in pipeline.scene(scene.image, issuers=False).readings:
             texts = [fold(label.text) for label in labels if lies_on(plate, label)]

@@ -12,18 +12,21 @@ CALIBRATION_FILE = "calibration.json"
 CALIBRATION_FORMAT = 1
 # A plate that the frame's edge cuts may have more characters than show.
 CUT_CONFIDENCE = 0.4
+_LEAST_DOUBT = 1e-3
 
 
 def evidence(best: Candidate, verifier_logit: float | None, corners: np.ndarray) -> list[float]:
     """The terms of the logistic model. A crop has no verifier's logit."""
-    share = min(max(best.confidence, 1e-3), 1 - 1e-3)
-    width_px = float(np.linalg.norm(corners[1] - corners[0]))
+    share = min(max(best.confidence, _LEAST_DOUBT), 1 - _LEAST_DOUBT)
+    log_odds = math.log(share / (1 - share))
+    width_px = math.dist(*corners[:2].tolist())
     return [
         1.0,
-        math.log(share / (1 - share)),
+        log_odds,
         0 if verifier_logit is None else min(verifier_logit - 4, 0),
         min(math.log(max(width_px, 1) / 80), 0),
-        min(len(best.text) - 5, 0),
+        # A short text is mostly a fragment or a sign, unless it is read without any doubt.
+        min(len(best.text) - 5, 0) * (1 - max(log_odds, 0) / math.log(1 / _LEAST_DOUBT)),
         verifier_logit is None,  # its reading pools several views, and so seems less decided
     ]
 

@@ -13,8 +13,8 @@ from alprd.vision.syntax import Syntax
 # Below this, a plate is read again. Higher costs time on plates that were right anyway.
 _SURE = 0.8
 # Stretches of the verifier's outline. The first view leaves out the rim above and below; the
-# second is wider, in case the first clipped a character.
-_FIRST_LOOK, _SECOND_LOOK = (1.0, 0.9), (1.08, 0.96)
+# second enlarges the characters further.
+_FIRST_LOOK, _SECOND_LOOK = (1.0, 0.9), (0.98, 0.8)
 
 
 def read_views(

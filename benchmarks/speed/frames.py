@@ -1,5 +1,6 @@
 """Single frames, on one thread."""
 
+import contextlib
 import json
 import statistics
 import subprocess
@@ -12,6 +13,7 @@ import numpy as np
 
 import alprd
 from alprd.vision.backend import choose_backend
+from alprd.vision.images import load_luma
 from alprd.vision.locate import SEARCH
 from alprd.vision.pipeline import Pipeline
 from alprd_kernels import cpu
@@ -36,27 +38,47 @@ def greys(run):
     return [cv2.imread(path, cv2.IMREAD_GRAYSCALE) for path in photos_720p(run.data)]
 
 
+@contextlib.contextmanager
+def peers(python):
+    """Gives a function from a photo's path to the other readers' milliseconds."""
+    if not python:
+        yield lambda _: {}
+        return
+    command = [python, Path(__file__).with_name("peers.py")]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process:
+
+        def ask(path):
+            print(path, file=process.stdin, flush=True)
+            return json.loads(process.stdout.readline())
+
+        yield ask
+
+
 def one_frame(run):
     """a 720p colour photo with a plate, beside other readers and two limits"""
-    paths = photos_720p(run.data)
-    frames = [cv2.imread(path) for path in paths]
-    own_ms = mean_ms(alprd.Recognizer(["us"], backend=run.backend).read, frames)
-    yield f"{f'alprd, {len(frames)} photos':<34}{own_ms:8.2f} ms"
-    pipeline, stages = Pipeline(["us"], backend=choose_backend(run.backend)), Counter()
-    for luma in 2 * greys(run):
-        stages.update(pipeline.scene(luma).seconds)
-    for stage, seconds in stages.items():
-        yield f"  {stage:<32}{seconds / len(frames) / 2 * 1000:8.2f} ms"
-    files = [np.fromfile(path, np.uint8) for path in paths]
-    others = {
-        "copying the frame": mean_ms(np.copy, frames),
-        "decoding its JPEG": mean_ms(lambda data: cv2.imdecode(data, cv2.IMREAD_COLOR), files),
-    }
-    if run.peers:
-        output = subprocess.check_output([run.peers, Path(__file__).with_name("peers.py"), *paths])
-        others |= json.loads(output.splitlines()[-1])
-    for name, ms in others.items():
-        yield f"{name:<34}" + (ms if isinstance(ms, str) else f"{ms:8.2f} ms   x{ms / own_ms:.2f}")
+    paths, recognizer = photos_720p(run.data), alprd.Recognizer(["us"], backend=run.backend)
+    pipeline, times = Pipeline(["us"], backend=choose_backend(run.backend)), Counter()
+    with peers(run.peers) as ask:
+        # A few photos at a time, in turn, so that a shared machine's moods meet all alike.
+        for group in (paths[start : start + 4] for start in range(0, len(paths), 4)):
+            frames = [cv2.imread(path) for path in group]
+            files = [np.fromfile(path, np.uint8) for path in group]
+            for name, work, inputs in (
+                ("alprd", recognizer.read, frames),
+                ("alprd without issuers", lambda f: pipeline.scene(load_luma(f), False), frames),
+                ("copying the frame", np.copy, frames),
+                ("decoding its JPEG", lambda data: cv2.imdecode(data, cv2.IMREAD_COLOR), files),
+            ):
+                times[name] += mean_ms(work, inputs) * len(group)
+            for frame in frames:
+                stages = pipeline.scene(load_luma(frame)).seconds
+                times.update({f"  stage {name}": s * 1000 for name, s in stages.items()})
+            for path in group:
+                times.update(ask(path))
+    yield f"{len(paths)} photos"
+    for name, total in times.items():
+        yield f"{name:<34}{total / len(paths):8.2f} ms   x{total / times['alprd']:.2f}"
 
 
 def numba_edges(luma):

@@ -1,4 +1,7 @@
-"""Times the other readers. It runs in their own environment: `python peers.py PHOTO...`"""
+"""Times the other readers. It runs in their own environment.
+
+For each photo's path on standard input, it prints each reader's milliseconds as JSON.
+"""
 
 import importlib.util
 import json
@@ -38,24 +41,29 @@ def fastanpr_pair():
     return read
 
 
-def main(paths):
+def main():
+    results = os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(2, 1)  # the readers print banners
     import cv2
 
     cv2.setNumThreads(1)
-    frames, results = [cv2.imread(path) for path in paths], {}
-    for name, make in (("rapidocr", rapidocr), ("fastanpr's detector + rapidocr", fastanpr_pair)):
-        try:
-            read = make()
-            read(frames[0])
-        except Exception as error:
-            results[name] = f"will not run: {error!r}"
-            continue
-        started = time.process_time()
-        for frame in frames:
-            read(frame)
-        results[name] = (time.process_time() - started) / len(frames) * 1000
-    print(json.dumps(results))
+    makers = {"rapidocr": rapidocr, "fastanpr's detector + rapidocr": fastanpr_pair}
+    readers = {}
+    for path in sys.stdin:
+        frame, times = cv2.imread(path.rstrip("\n")), {}
+        for name, make in list(makers.items()):
+            try:
+                if name not in readers:
+                    readers[name] = make()
+                    readers[name](frame)
+                started = time.perf_counter()
+                readers[name](frame)
+                times[name] = (time.perf_counter() - started) * 1000
+            except Exception as error:
+                print(f"{name} will not run: {error!r}", file=sys.stderr)
+                del makers[name]
+        print(json.dumps(times), file=results)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -8,11 +8,15 @@ import signal
 import socket
 import stat
 import subprocess
+import time
 from pathlib import Path
 
 import cv2
+import pytest
 import zmq
 
+from alprd.feed.events import rfc3339, unix_time
+from alprd.vision.backend import choose_backend
 from benchmarks.rig.camera import encoded_frames
 from benchmarks.rig.daemon import ALPRD, is_alive, wait_for
 
@@ -183,3 +187,38 @@ def test_systemd_hears_ready_watchdog_and_stopping_despite_a_dead_camera(make_da
         daemon.process.terminate()
         assert b"STOPPING=1" in iter(lambda: systemd.recv(99), None)
     assert daemon.wait() == 0
+
+
+def test_a_lane_that_holds_packets_decodes_only_for_a_trigger(make_daemon, rtsp, waiting_car):
+    camera = rtsp(encoded_frames(waiting_car))
+    rules = {"hold_packets": True, "after_s": 0.2}
+    daemon = make_daemon({"gate": {"source": camera.url, "trigger": rules, "timeout_s": 2}}).start()
+    daemon.wait_for_events("camera", state="up")
+    # Past its time-out and several keyframes, by the hub's own count of seconds.
+    with zmq.Context() as context, context.socket(zmq.SUB) as beats:
+        beats.subscribe(b"heartbeat")
+        beats.connect(daemon.publish)
+        for _ in range(5):
+            beats.recv_multipart()
+    assert daemon.metric("frames_total") == 1
+    assert daemon.metric("frame_age_seconds") < 1
+    fired_s = time.time() - 1.5
+    id = daemon.fire("gate", time=rfc3339(fired_s))
+    (passage,) = daemon.wait_for_events("passage")
+    assert (passage["text"], passage["trigger"]) == ("KART4827", id)
+    assert fired_s - 0.51 <= unix_time(passage["first_seen"]) <= fired_s + 0.21
+    assert [event["state"] for event in daemon.events("camera")] == ["up"]
+
+
+def test_the_backend_is_explained_or_refused(make_daemon, cli, photo, tmp_path):
+    if choose_backend("auto").why_not_cuda is None:
+        pytest.skip("needs a machine without a GPU")
+    cv2.imwrite(tmp_path / "car.jpg", photo)
+    done = cli("read", "car.jpg", "--backend", "auto")
+    assert ("KART4827" in done.stdout, "reading on the CPU: " in done.stderr) == (True, True)
+    for command in (
+        ("read", "car.jpg", "--backend", "cuda"),
+        ("run", make_daemon(backend="cuda").config),
+    ):
+        done = cli(*command)
+        assert (done.returncode, "the cuda backend cannot be used: " in done.stderr) == (2, True)
