@@ -39,6 +39,7 @@ _COLUMNS = {
 # Windows' Western code page is assumed for a file that is not Unicode. These characters are the
 # same in its neighbours, or on no plate there. Any other in a plate could be a wrong guess.
 _ASSUMED, _SAFELY_ASSUMED = "cp1252", set("ÄÖÜäöü\xa0\u2013\u2014·")
+_NOT_UNICODE = 'not Unicode; save it as "CSV UTF-8", or set list_encoding'
 _DATE_LIKE = re.compile(r"(\d{4}|\d\d?)([-/.])(\d\d?|[A-Za-z]{3})\2\d{1,4}\b")
 _LONGEST_PLATE, _LEAST_KNOWN = 12, 3
 
@@ -83,13 +84,23 @@ def parse(data: bytes, path: Path, settings: AppSettings) -> tuple[PlateList, li
         raise ValueError(f"{path}:{error}") from None
 
 
+def _decode(data: bytes, code_page: str | None) -> tuple[str, bool]:
+    """The text, and whether its code page was assumed."""
+    try:
+        return table.decode(data, code_page), False
+    except table.TableError:
+        if code_page:
+            raise
+    # No Western word has three accents running, and none has UTF-8's pairs of bytes.
+    if odd := re.search(rb"[\x80-\xff]{3}|\xc3[\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]", data):
+        raise table.TableError(data.count(b"\n", 0, odd.start()) + 1, _NOT_UNICODE)
+    return table.decode(data, _ASSUMED), True
+
+
 def _parse(
     data: bytes, known: tuple[str, ...], settings: AppSettings
 ) -> tuple[PlateList, list[str]]:
-    try:
-        text, assumed = table.decode(data, settings.list_encoding), False
-    except table.TableError:
-        text, assumed = table.decode(data, settings.list_encoding or _ASSUMED), True
+    text, assumed = _decode(data, settings.list_encoding)
     found = table.read_table(text, ["plate"], known, _column)
     ignored = [column for column in found.columns if column and column not in ("plate", *known)]
     for column in ignored:
@@ -113,7 +124,7 @@ def _parse(
         try:
             typed = row.get("plate", "")
             if assumed and not typed.isascii() and {c for c in typed if c > "~"} - _SAFELY_ASSUMED:
-                raise ValueError('not Unicode; save it as "CSV UTF-8", or set list_encoding')
+                raise ValueError(_NOT_UNICODE)
             for name in strange:
                 if _DATE_LIKE.match(row.get(name, "")):
                     raise ValueError(

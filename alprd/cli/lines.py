@@ -17,8 +17,13 @@ def event_line(event: Event) -> str:
     return f"{event['seq']:>6}  {moment}  {event['type']:<8}  {camera:<8}  {detail}".rstrip()
 
 
+def printable(text: str) -> str:
+    """What came from a list or an operator must not steer the terminal."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
 def _joined(event: Event, *names: str) -> str:
-    return ", ".join(" ".join(event[name].split()) for name in names if event.get(name))
+    return ", ".join(printable(event[name]) for name in names if event.get(name))
 
 
 def _decision(event: Event) -> str:

@@ -11,6 +11,9 @@ from alprd_kernels.reference import COARSE_PX
 
 # Grey levels by which a cell must change. Lower wakes on sensor noise, higher misses dark cars.
 _CHANGE = 6
+# A change needs this many cells within this many columns and rows. A vehicle has far more, and
+# a leaf, a raindrop or the digits of a clock have fewer.
+_LEAST_CELLS, _CLUSTER = 5, (5, 3)
 # The cells around a change that are searched with it, since clipping needs room around a plate.
 _MARGIN = 2
 _BESIDE = np.ones((1, 3), np.uint8)
@@ -28,7 +31,11 @@ class MotionGate:
             self._shape, self._watched, everything = luma.shape, self._watch(luma.shape), True
             self._searched, self._changed = cells, np.ones(cells.shape, bool)
         # A change is searched twice, because the first search may have met a blur.
-        earlier, self._changed = self._changed, cv2.absdiff(cells, self._searched) >= _CHANGE
+        changed = cv2.absdiff(cells, self._searched) >= _CHANGE
+        around = cv2.boxFilter(
+            changed.view(np.uint8), -1, _CLUSTER, normalize=False, borderType=cv2.BORDER_CONSTANT
+        )
+        earlier, self._changed = self._changed, changed & (around >= _LEAST_CELLS)
         self._due = self._watched if everything else (self._changed | earlier) & self._watched
         # Other cells keep their old value, so that a slow change adds up.
         np.copyto(self._searched, cells, where=self._due)

@@ -11,6 +11,7 @@ from collections import Counter
 from pathlib import Path
 
 import av
+import numpy as np
 
 from alprd.feed.client import FeedReader
 from alprd.feed.events import unix_time
@@ -23,6 +24,7 @@ from benchmarks.speed.files import clip_paths
 
 _WATCH_S = 16
 _TRIGGERS = 40
+_ROUNDS = 2
 
 
 def cpu_s(pid):
@@ -133,36 +135,39 @@ def trigger_latency(run):
         )
 
 
+def frame_counts(daemon):
+    """For each camera: the frames that came, and those that were passed over."""
+    names = "frames_total", "frames_dropped_total"
+    return np.array(
+        [[daemon.metric(n, camera=c) for n in names] for c in daemon.settings["cameras"]]
+    )
+
+
 def many_cameras(run):
     """busy 720p cameras at 25 frames a second"""
     frames = footage.toll_lane(run)
     plates = [fold(label.text) for label in read_labels(run.data / "clips")[footage.TOLL_CLIP]]
-    rounds, round_s, single_mb = 2, len(frames) / footage.RATE, None
+    watch_s, single_mb = _ROUNDS * len(frames) / footage.RATE, None
     with serving(run, frames) as url:
         for count in (1, 4, 10, 16):
             with running(run, {f"c{i}": {"source": url} for i in range(count)}) as daemon:
                 time.sleep(4)
-                pids, names = [daemon.process.pid, *daemon.workers().values()], ("", "_dropped")
-                before, start_s = [daemon.metric(f"frames{n}_total") for n in names], time.time()
-                cores = sum(cpu_shares(pids, rounds * round_s))
-                after = [daemon.metric(f"frames{name}_total") for name in names]
+                pids = daemon.process.pid, *daemon.workers().values()
+                before, start_s = frame_counts(daemon), time.time()
+                cores = sum(cpu_shares(pids, watch_s))
+                came, passed_over = (frame_counts(daemon) - before).T
                 memory_mb = sum(map(pss_mb, pids))
-                time.sleep(4)
+                time.sleep(2)
                 daemon.stop()
                 passages = Counter(
                     (event["camera"], fold(event["text"]))
                     for event in daemon.events("passage")
-                    if 0 <= unix_time(event["first_seen"]) - start_s < rounds * round_s
+                    if -1 <= unix_time(event["first_seen"]) - start_s < watch_s + 1
                 )
-            read = sum(min(rounds, n) for (_, text), n in passages.items() if text in plates)
-            single_mb = single_mb or memory_mb
-            added = (
-                f", {(memory_mb - single_mb) / (count - 1):.0f} an added camera"
-                if count > 1
-                else ""
-            )
+            read = sum(min(_ROUNDS, n) for (_, text), n in passages.items() if text in plates)
+            single_mb, shares = single_mb or memory_mb, passed_over / came
             yield (
-                f"{count:>2}: {cores:.2f} cores; {read} of {count * rounds * len(plates)} vehicles "
-                f"read; {(after[1] - before[1]) / (after[0] - before[0]):.1%} of frames passed "
-                f"over; PSS {memory_mb:.0f} MB{added}"
+                f"{count:>2}: {cores:.2f} cores; {read} of {count * _ROUNDS * len(plates)} vehicles "
+                f"read; a camera passed over {shares.min():.1%} to {shares.max():.1%} of its frames; "
+                f"PSS {memory_mb:.0f} MB, {(memory_mb - single_mb) / max(1, count - 1):.0f} an added camera"
             )

@@ -75,6 +75,8 @@ def test_files_as_spreadsheets_save_them_read_alike(load, data):
         (b"plate,name,valid_to\nA1,Flat 1", ":2: the last row is cut short"),
         (b'plate,name\nA1,"Fla', ":2: unexpected end"),
         ("plate\n\u0412123\u041a\n".encode("cp1251"), ":2: not Unicode"),
+        ("plate,name\nA1,\u0418\u0432\u0430\u043d\n".encode("cp1251"), ":2: not Unicode"),
+        ("plate,name\nA1,Büro\nB2,".encode() + b"\xff\n", ":2: not Unicode"),
     ],
 )
 def test_a_fault_names_its_line(load, data, words):

@@ -15,13 +15,13 @@ def settled(**settings):
 
 def changed(x, y, by=30):
     picture = GREY.copy()
-    picture[y : y + 16, x : x + 32] += by
+    picture[y : y + 32, x : x + 48] += by
     return picture
 
 
 def test_a_change_is_searched_twice_with_a_margin():
     gate, picture = settled(), changed(320, 160)
-    assert [gate.update(picture) for _ in range(3)] == [(288, 128, 96, 80)] * 2 + [None]
+    assert [gate.update(picture) for _ in range(3)] == [(288, 128, 112, 96)] * 2 + [None]
 
 
 def test_only_boxes_on_a_change_are_due():
@@ -36,6 +36,11 @@ def test_noise_is_no_change_but_a_slow_one_adds_up():
     gate, rng = settled(), np.random.default_rng(0)
     assert gate.update((GREY + rng.normal(0.5, 5, GREY.shape)).astype(np.uint8)) is None
     assert [bool(gate.update(changed(0, 0, by))) for by in (2, 4, 6)] == [False, False, True]
+
+
+def test_a_speck_is_no_change():
+    (picture := GREY.copy())[16:48, 16:48] = 255
+    assert settled().update(picture) is None
 
 
 def test_nothing_outside_the_zone_or_under_a_mask_wakes_it():

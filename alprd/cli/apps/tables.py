@@ -7,6 +7,7 @@ from datetime import datetime, tzinfo
 from typing import Any
 
 from alprd.cli.console import say
+from alprd.cli.lines import printable
 from alprd.feed.events import unix_time
 from alprd.table import safe_cell
 
@@ -54,8 +55,7 @@ def item_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def print_aligned(rows: Sequence[Sequence[str]]) -> None:
-    # What came from a list or an operator must not steer the terminal.
-    rows = [["".join(c if c.isprintable() else " " for c in cell) for cell in row] for row in rows]
+    rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print(
