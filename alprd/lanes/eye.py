@@ -14,9 +14,8 @@ from alprd.lanes.settings import Camera
 from alprd.lanes.track import Track
 from alprd.vision.boxes import bounding_box, iou
 from alprd.vision.pipeline import Pipeline
-from alprd.vision.plate import Plate, centre
+from alprd.vision.plate import Plate
 from alprd.vision.rectify import Pyramid
-from alprd.vision.trace import Trace
 from alprd.vision.verify import Detection
 from alprd_kernels.cpu import full_range
 
@@ -71,26 +70,22 @@ class Eye:
         return {t: t.last.quality for t in tracks if t.last.time_s >= self._searched_s}
 
     def look(self, frame: Frame, tracks: Sequence[Track], afresh: bool = False) -> Look:
-        """Searches what has changed, or with `afresh` everything. Between searches, it only looks
-        at new plates.
+        """Searches what has changed, and between searches looks only at new plates.
+
+        `afresh` takes nothing for known, and spares no effort.
         """
-        started, time_s = time.perf_counter(), frame.time_s
+        started, time_s, afresh = time.perf_counter(), frame.time_s, afresh or frame.still
         plane, is_full_range = frame.plane()
+        sweep = afresh or time_s - self._swept_s >= _SWEEP_S
+        area, resting = None, {}
         sought = [track for track in tracks if self._is_eager(track)]
-        sweep = afresh or frame.still or time_s - self._swept_s >= _SWEEP_S
-        area, followed = None, {}
         if sweep or time_s >= self._searched_s + self._interval_s:
-            area, in_view = self._gate.update(plane, sweep), self.in_view(tracks)
-            for track in (track for track in tracks if track not in sought):
-                outline = np.array(track.last.plate.corners)
-                if track in in_view and not (area and self._gate.is_due(bounding_box(outline))):
-                    followed[track] = outline
-                else:
-                    sought.append(track)
-            self._searched_s = time_s
+            area = self._gate.update(plane, sweep)
+            resting = self._resting([track for track in tracks if track not in sought])
+            sought, self._searched_s = [track for track in tracks if track not in resting], time_s
         self._looked_s, self._swept_s = time_s, time_s if sweep else self._swept_s
         if not area and not sought:
-            return Look(followed=followed)
+            return Look(followed=resting)
 
         pyramid = Pyramid(plane if is_full_range else full_range(plane))
         seconds = {"prepare": time.perf_counter() - started}
@@ -100,30 +95,36 @@ class Eye:
             trace = finder.everywhere(pyramid, outlines)
         else:
             trace = finder.within(pyramid, outlines, area, self._gate.are_due)
-        trace.verified = [found for found in trace.verified if not _track_at(found, followed)]
-        settled = {
-            track: outline
-            for track, outline in expected.items()
-            if not afresh and not frame.still and _is_settled(track, time_s)
-        }
-        followed |= self._follow_or_read(pyramid, trace, settled, afresh or frame.still)
-        glimpses = [_middle(found) for found in trace.verified if found.logit > _GLIMPSE_LOGIT]
-        plates = [plate for plate in trace.plates if self._watches(centre(plate), plane.shape)]
-        return Look(plates, glimpses, followed, seconds | trace.seconds)
+        news = [found for found in trace.verified if not _track_at(found, resting)]
+        settled = {t: o for t, o in expected.items() if not afresh and _is_settled(t, time_s)}
+        followed, unknown = self._follow(news, settled, plane.shape, time_s)
+        readable = [found for found in unknown if sweep or found.logit > _READ_LOGIT]
+        self._pipeline.read(pyramid, trace, readable, careful=afresh)
+        glimpses = [_middle(found) for found in news if found.logit > _GLIMPSE_LOGIT]
+        return Look(trace.plates, glimpses, resting | followed, seconds | trace.seconds)
 
-    def _follow_or_read(
-        self, pyramid: Pyramid, trace: Trace, settled: dict[Track, np.ndarray], careful: bool
-    ) -> dict[Track, np.ndarray]:
+    def _resting(self, tracks: list[Track]) -> dict[Track, np.ndarray]:
+        """The outlines of those that have not changed since they were last read."""
+        read = (track for track in self.in_view(tracks) if track.read_s > track.unread_s)
+        outlines = {track: np.array(track.last.plate.corners) for track in read}
+        return {t: o for t, o in outlines.items() if not self._gate.is_due(bounding_box(o))}
+
+    def _follow(
+        self,
+        detections: list[Detection],
+        settled: dict[Track, np.ndarray],
+        shape: tuple[int, ...],
+        time_s: float,
+    ) -> tuple[dict[Track, np.ndarray], list[Detection]]:
+        """Of the detections in the zone: the settled plates' new outlines, and the rest."""
         followed, unknown = {}, []
-        for found in trace.verified:
-            if self._watches(_middle(found), pyramid.level(0).shape):
-                track = _track_at(found, settled)
-                if track and track not in followed and found.logit > _GLIMPSE_LOGIT:
-                    followed[track] = found.corners
-                elif careful or found.logit > _READ_LOGIT:
-                    unknown.append(found)
-        self._pipeline.read(pyramid, trace, unknown, careful)
-        return followed
+        for found in (found for found in detections if self._watches(_middle(found), shape)):
+            track = _track_at(found, settled)
+            if track and track not in followed and found.logit > _GLIMPSE_LOGIT:
+                followed[track], track.unread_s = found.corners, time_s
+            else:
+                unknown.append(found)
+        return followed, unknown
 
     def _is_eager(self, track: Track) -> bool:
         just_read = track.read_s == self._looked_s and not track.still

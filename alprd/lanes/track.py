@@ -42,6 +42,7 @@ class Track:
         self.plate = first.plate  # fused, with the corners of the best sighting
         self.present_s = first.time_s  # when it was last known to be there, legible or not
         self.read_s = first.time_s
+        self.unread_s = -math.inf  # when it had last changed, and was followed without a read
         self.still = False
         self.issuer_sought_s: float | None = None
         self._origin = centre(first.plate)

@@ -166,8 +166,9 @@ def many_cameras(run):
                 )
             read = sum(min(_ROUNDS, n) for (_, text), n in passages.items() if text in plates)
             single_mb, shares = single_mb or memory_mb, passed_over / came
+            added_mb = (memory_mb - single_mb) / max(1, count - 1)
             yield (
-                f"{count:>2}: {cores:.2f} cores; {read} of {count * _ROUNDS * len(plates)} vehicles "
-                f"read; a camera passed over {shares.min():.1%} to {shares.max():.1%} of its frames; "
-                f"PSS {memory_mb:.0f} MB, {(memory_mb - single_mb) / max(1, count - 1):.0f} an added camera"
+                f"{count:>2}: {cores:.2f} cores; {read} of {count * _ROUNDS * len(plates)} read; "
+                f"frames passed over {shares.min():.1%} to {shares.max():.1%} a camera; "
+                f"PSS {memory_mb:.0f} MB, {added_mb:.0f} an added camera"
             )

@@ -59,7 +59,7 @@ def test_read_gives_one_passage_per_vehicle_of_a_video(cli, two_cars):
     [
         (["read"], "Missing argument"),
         (["read", "a.jpg", "--region", "uk"], 'did you mean "gb"'),
-        (["read", "a.jpg", "--backend", "cuda"], "no backend"),
+        (["read", "a.jpg", "--backend", "tpu"], "unknown backend"),
         (["run", "missing.mp4"], "no such file"),
         (["run", "missing.yaml"], "No such file"),
         (["check", "missing.yaml"], "No such file"),

@@ -246,10 +246,9 @@ def test_a_settled_plate_is_followed_and_seldom_read():
 
 def test_another_plate_in_the_place_of_a_settled_one_is_noticed():
     bench = Bench()
-    bench.play(WAITING, 0, 2)
-    bench.play([Visit("HD XE 395", -1, 9)], 2, 4)
-    bench.lane.finish()
-    assert [told[1] for told in bench.told() if told[0] == "passage"] == ["KART4827", "HDXE395"]
+    bench.play([Visit("KA RT 4827", -0.5, 9)], 0, 0.8)
+    bench.play([Visit("HD XE 395", -1, 9)], 0.8, 2)
+    assert bench.told() == [("arrival", "KART4827"), ("arrival", "HDXE395")]
 
 
 @pytest.mark.parametrize(("interval_s", "frames"), [(0.2, 7), (0, 2)])
