@@ -22,6 +22,9 @@ _DISTRUST_S = 10.0
 _FIRST_FRAME_S = 15.0
 # Opening takes several round trips, and some cameras answer only at their next keyframe.
 _OPEN_TIMEOUTS = 2
+# The first pictures show that the camera works. The very first may lack a timestamp, by which
+# later ones could be placed after a gap.
+_ALWAYS_DECODED = 3
 
 _TIMED_OUT = "timeout", "timed out: no answer, or no picture; check the address and the network"
 _CAUSES: list[tuple[type[BaseException] | tuple[type[BaseException], ...], str, str]] = [
@@ -184,8 +187,7 @@ class Stream:
             now_s, earlier, stamp = time.monotonic(), stamp, packet.dts
             step_s = 0 if stamp is None or earlier is None else (stamp - earlier) * tick_s
             due = [(now_s, packet)]
-            # The first picture is always decoded, which shows that the camera works.
-            if self._pictures and packet.size:
+            if self._pictures >= _ALWAYS_DECODED and packet.size:
                 if pace.skips(packet.is_keyframe, max(step_s, 0) or 1 / self.rate, now_s - free_s):
                     self.skipped, due, broken = self.skipped + 1, [], True
                 elif self._dam:

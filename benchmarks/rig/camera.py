@@ -36,7 +36,12 @@ class RtspCamera:
         self.process = None
         self._setup = Path(folder) / f"camera-{address.partition(':')[2]}.pickle"
         defaults = {"codec": "h264", "rate": 15, "login": None, "udp_only": False}
-        defaults |= {"sound": False, "video_for_s": 1e9, "epoch_s": time.monotonic()}
+        defaults |= {
+            "sound": False,
+            "shared": False,
+            "video_for_s": 1e9,
+            "epoch_s": time.monotonic(),
+        }
         setup = defaults | options | {"frames": frames, "port": address.partition(":")[2]}
         self._setup.write_bytes(pickle.dumps(setup))
 

@@ -28,7 +28,7 @@ def feed(_factory, media):
     def push():
         nonlocal sent
         due = int((time.monotonic() - setup["epoch_s"]) * rate)
-        for number in range(max(sent, due - 2), due):
+        for number in range(sent if setup["shared"] else max(sent, due - 2), due):
             if sound:
                 sound.emit("push-buffer", Gst.Buffer.new_wrapped(bytes(8000 // rate)))
             if number < last:
@@ -54,6 +54,7 @@ if setup["sound"]:
     )
 factory = GstRtspServer.RTSPMediaFactory()
 factory.set_launch(f"( {launch} )")
+factory.set_shared(setup["shared"])
 factory.connect("media-configure", feed)
 if setup["udp_only"]:
     factory.set_protocols(GstRtsp.RTSPLowerTrans.UDP)

@@ -148,7 +148,8 @@ def many_cameras(run):
     frames = footage.toll_lane(run)
     plates = [fold(label.text) for label in read_labels(run.data / "clips")[footage.TOLL_CLIP]]
     watch_s, single_mb = _ROUNDS * len(frames) / footage.RATE, None
-    with serving(run, frames) as url:
+    # One pipeline serves all, since real cameras would not take the lanes' cores at all.
+    with serving(run, frames, shared=True) as url:
         for count in (1, 4, 10, 16):
             with running(run, {f"c{i}": {"source": url} for i in range(count)}) as daemon:
                 time.sleep(4)

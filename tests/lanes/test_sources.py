@@ -14,10 +14,12 @@ import pytest
 
 from alprd.cli.demo import free_addresses
 from alprd.lanes.frame import Down, Frame, Quiet
+from alprd.lanes.packets import Dam
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources import signs
 from alprd.training.lane_video import Visit, write_lane_video
 from benchmarks.rig.camera import encoded_frames
+from benchmarks.rig.daemon import wait_for
 
 
 @pytest.fixture
@@ -213,3 +215,19 @@ def test_a_folder_gives_each_whole_upload_once_also_across_restarts(connect, pho
     assert uploads(series) == 1
     os.utime(folder / "b.jpg", (1e9, 1e9))  # a camera that always uploads under one name
     assert uploads(series) == 1
+
+
+def test_held_frames_keep_their_true_times(rtsp, waiting_car, tmp_path):
+    camera, dam, frames = Camera(source=rtsp(encoded_frames(waiting_car)).url), Dam(2), []
+
+    def receive():
+        for sign in signs(camera, tmp_path, dam=dam):
+            frames.append((time.monotonic(), sign))
+            if len(frames) == 45:
+                return
+
+    (thread := threading.Thread(target=receive, daemon=True)).start()
+    wait_for(lambda: frames and dam.packet_s > frames[0][0] + 1.5, "held packets")
+    dam.wanted_s = time.monotonic() - 0.5
+    thread.join(60)
+    assert min(received_s - frame.time_s for received_s, frame in frames[30:]) < 0.4
