@@ -65,6 +65,7 @@ def test_a_bare_subscriber_gets_each_vehicle_once(make_daemon, two_cars, cli):
     with subprocess.Popen(command, stdout=subprocess.PIPE) as tail:
         line = tail.stdout.readline()
         tail.send_signal(signal.SIGINT)
+        tail.communicate()  # closing the pipe first would end it with another status
     assert (json.loads(line), tail.returncode) == (events[1], 0)
 
     search = "events", "--data-dir", daemon.data_dir, "--plate", "ka-rt 4827", "--since", "1h"
