@@ -49,6 +49,12 @@ class Application(Generic[Settings]):
     def take(self, delivery: Delivery) -> None:
         raise NotImplementedError
 
+    def open_record(self, read: Read, fields: Record, plate: str) -> None:
+        """Stores and announces a record that stands for this one read."""
+        record = self.ledger.put_record(read, fields, plate)
+        self.ledger.assign([read.id], read.id)
+        self.ledger.announce(self.event_type, record, read.time_s)
+
     def wants_pictures(self, read: Read) -> bool:
         """Called from the feeds' threads."""
         return False

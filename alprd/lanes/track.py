@@ -11,7 +11,7 @@ from alprd.feed.events import new_id
 from alprd.lanes.frame import Frame
 from alprd.lanes.fusion import Fusion
 from alprd.lanes.settings import Direction
-from alprd.vision.plate import Plate, centre, width_px
+from alprd.vision.plate import Plate, centre, whole_pixels, width_px
 
 # Speed is judged over this long: shorter follows the corners' jitter, longer misses a halt.
 _SPEED_SPAN_S = 0.7
@@ -65,7 +65,7 @@ class Track:
 
     def follow(self, time_s: float, outline: np.ndarray) -> None:
         """It was seen within these corners (4, 2), and not read."""
-        corners = tuple((round(x), round(y)) for x, y in outline.tolist())
+        corners = whole_pixels(outline.tolist())
         self._place(time_s, dataclasses.replace(self.last.plate, corners=corners))
 
     def _place(self, time_s: float, plate: Plate) -> None:

@@ -142,9 +142,6 @@ class Tracker:
     def end(self, time_s: float = math.inf, spare: Container[Track] = ()) -> list[Track]:
         """Removes and returns the tracks that have gone by then."""
 
-        if not self.tracks:
-            return []
-
         def gone() -> list[Track]:
             late = (
                 track for track in self.tracks if time_s - track.present_s > self._hold_s(track)

@@ -15,7 +15,7 @@ from alprd.vision.formats import known_regions, resolve
 from alprd.vision.images import Grey
 from alprd.vision.issuer import Issuers
 from alprd.vision.network import Network, model_file
-from alprd.vision.plate import Candidate, Plate
+from alprd.vision.plate import Candidate, Plate, whole_pixels
 from alprd.vision.read import pool, read_plate, read_views
 from alprd.vision.rectify import Pyramid, box_corners, stretch
 from alprd.vision.syntax import Syntax
@@ -99,7 +99,7 @@ class Pipeline:
         terms = confidence.evidence(texts[0], logit, outline)
         chance = min(ceiling, confidence.calibrated(terms, self._weights))
         candidates = confidence.rescale(texts, chance)
-        corners = tuple((round(x), round(y)) for x, y in outline.tolist())
+        corners = whole_pixels(outline.tolist())
         best = candidates[0]
         trace.readings.append((Plate(best.text, best.confidence, corners, None, candidates), terms))
 

@@ -28,6 +28,10 @@ class Plate:
     candidates: tuple[Candidate, ...]
 
 
+def whole_pixels(points: list[list[float]]) -> tuple[Point, ...]:
+    return tuple((round(x), round(y)) for x, y in points)
+
+
 def centre(plate: Plate) -> tuple[float, float]:
     return sum(x for x, _ in plate.corners) / 4, sum(y for _, y in plate.corners) / 4
 

@@ -65,9 +65,7 @@ class AccessApplication(Application[Access]):
             # A panel would open for any number that it knows, so only a grant carries one.
             "wiegand26": wiegand26(listed) if granted else None,
         }
-        record = self.ledger.put_record(read, fields, decision.plate)
-        self.ledger.assign([read.id], read.id)
-        self.ledger.announce(self.event_type, record, read.time_s)
+        self.open_record(read, fields, decision.plate)
         if granted and gate in self._openers:
             facts = {
                 "gate": gate,

@@ -52,9 +52,7 @@ class WatchlistApplication(Application[Watchlist]):
             "past": earlier["past"] if earlier else past,
         }
         if earlier is None:
-            record = self.ledger.put_record(read, fields, read.plate)
-            self.ledger.assign([read.id], read.id)
-            self.ledger.announce(self.event_type, record, read.time_s)
+            self.open_record(read, fields, read.plate)
         elif hits != earlier["hits"]:
             # No second alert goes out, but a row that nobody has seen reopens the first.
             known = {hit["listed"] for hit in earlier["hits"]} >= {hit["listed"] for hit in hits}
