@@ -3,14 +3,15 @@
 import contextlib
 import sqlite3
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from typing import NoReturn
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
 INPUT_FAILED, WRONG_USAGE = 1, 2
+# Shorter work gets no progress bar.
+_BRIEF_S = 0.3
 
 
 def say(message: object) -> None:
@@ -42,12 +43,24 @@ def clear_errors() -> Iterator[None]:
         fail(f"the journal or a ledger cannot be used: {error}", INPUT_FAILED)
 
 
-def progress_bar() -> Progress:
-    """Shows only on a terminal, and leaves no trace."""
-    return Progress(
-        console=Console(stderr=True, soft_wrap=True),
-        transient=True,
-        disable=not sys.stderr.isatty(),
-        # Results that are piped elsewhere must not be drawn into the bar's stream.
-        redirect_stdout=sys.stdout.isatty(),
-    )
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Gives a function that takes a caption and the share done. It shows only on a terminal."""
+    shown_s, bar = time.monotonic() + _BRIEF_S, None
+
+    def advance(caption: str, share: float) -> None:
+        nonlocal bar
+        if bar is None:
+            if not sys.stderr.isatty() or time.monotonic() < shown_s:
+                return
+            from rich.console import Console
+            from rich.progress import Progress
+
+            # Results that are piped elsewhere must not be drawn into the bar's stream.
+            console = Console(stderr=True, soft_wrap=True)
+            bar = Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty())
+            stack.enter_context(bar).add_task(caption, total=1)
+        bar.update(bar.task_ids[0], description=caption, completed=share)
+
+    with contextlib.ExitStack() as stack:
+        yield advance

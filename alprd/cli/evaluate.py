@@ -40,8 +40,9 @@ def evaluate(
         labels = read_labels(folder)
         reader = FileReader(options.region_list(region), model, crop, backend)
     score, failed = Score(), False
-    with progress_bar() as bar:
-        for name, plates in bar.track(labels.items(), description="Scoring"):
+    with progress_bar() as show:
+        for done, (name, plates) in enumerate(labels.items()):
+            show("Scoring", done / len(labels))
             try:
                 if is_photo(folder / name):
                     trace, _ = reader.photo(folder / name)

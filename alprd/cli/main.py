@@ -1,52 +1,42 @@
 """The `alprd` command."""
 
 import gc
+import importlib
 import logging
+import sys
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
 import alprd
-from alprd.cli import (
-    check,
-    demo,
-    erase,
-    evaluate,
-    events,
-    keygen,
-    probe,
-    read,
-    run,
-    tail,
-    train,
-    trigger,
-)
-from alprd.cli.apps import access, parking, toll, watchlist
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (
-    demo.demo,
-    read.read,
-    run.run,
-    tail.tail,
-    check.check,
-    probe.probe,
-    trigger.trigger,
-    events.events,
-    erase.erase,
-    keygen.keygen,
-    evaluate.evaluate,
-    train.train,
-):
-    app.command()(command)
-for group in (parking.group, toll.group, access.group, watchlist.group):
-    app.add_typer(group)
+# Each is a module of this package, which holds a function of its own name or a `group`.
+_COMMANDS = {
+    module.rpartition(".")[2]: module
+    for module in (
+        *("demo", "read", "run", "tail", "check", "probe", "trigger", "events", "erase", "keygen"),
+        *("evaluate", "train", "apps.parking", "apps.toll", "apps.access", "apps.watchlist"),
+    )
+}
+
+
+def build(names: Iterable[str] = _COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in names:
+        module = importlib.import_module(f"alprd.cli.{_COMMANDS[name]}")
+        if hasattr(module, "group"):
+            app.add_typer(module.group)
+        else:
+            app.command()(getattr(module, name))
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -55,7 +45,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool,
@@ -71,7 +60,9 @@ def main() -> None:
     logging.basicConfig(format="alprd: %(message)s")
     # Imports make millions of objects and no garbage, so collecting often only slows the start.
     gc.set_threshold(100_000)
+    # Loading every command would take longer than reading twenty photos.
+    named = [name for name in sys.argv[1:2] if name in _COMMANDS]
     try:
-        app(prog_name="alprd")
+        build(named or _COMMANDS)(prog_name="alprd")
     finally:
         gc.freeze()  # and the last collection would take longer than reading a photo

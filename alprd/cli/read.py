@@ -59,12 +59,11 @@ def read(
         else:
             failed(path, "holds no photos or videos")
     printer = _Printer(as_json, max(map(len, names), default=0))
-    with progress_bar() as bar:
-        task = bar.add_task("Reading", total=len(names))
+    with progress_bar() as show:
         for done, name in enumerate(names):
 
             def advance(share: float, done: int = done) -> None:
-                bar.update(task, completed=done + share)
+                show("Reading", (done + share) / len(names))
 
             try:
                 with _as_file(name) as file:

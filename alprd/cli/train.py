@@ -34,11 +34,10 @@ def train(
         from alprd.training import recipes
     except ModuleNotFoundError as error:
         fail(f'training needs {error.name}: run pip install ".[train]" in the source folder')
-    with clear_errors(), progress_bar() as bar:
-        task = bar.add_task("Loading", total=None)
+    with clear_errors(), progress_bar() as show:
 
         def report(name: str, step: int, total: int, news: str) -> None:
-            bar.update(task, description=f"Training the {name}", completed=step, total=total)
+            show(f"Training the {name}", step / total)
             if news:
                 say(f"{name}, step {step} of {total}: {news}")
 

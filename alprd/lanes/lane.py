@@ -95,14 +95,12 @@ class Lane:
 
     def quiet(self, time_s: float) -> None:
         """The camera works, and has shown all that it saw before `time_s`."""
-        if self._state != "up":
-            self._announce("up", None)
+        self._announce("up", None)
         if self._blind_since_s is not None:
             self._tracker.resume(time_s, time_s - self._frames_s)
             self._blind_since_s = None
         self._frames_s = time_s
-        if self._tracker.tracks or self._answers.windows:
-            self._advance(time_s, -math.inf)
+        self._advance(time_s, -math.inf)
 
     def down(self, down: Down, now_s: float) -> None:
         if down.reason == "ended":
@@ -161,19 +159,23 @@ class Lane:
     def _publish_arrivals(self, tracks: list[Track]) -> None:
         for track in tracks:
             self._eye.name_issuer(track)
-            self._draft(track)  # first, so that no crash leaves an arrival without its passage
+            # First, so that no crash leaves an arrival without its passage. A gate is waiting,
+            # so the pictures follow.
+            self._draft(track, pictured=False)
             event = passages.arrival(track, self._name, passages.wall_offset_s())
             self._sink.submit(Submission(event))
+            self._draft(track)
 
     def _is_passage(self, track: Track) -> bool:
         claimed = track.trigger or track.arrived or not self._camera.trigger
         return bool(track.trigger or (claimed and self._tracker.is_vehicle(track)))
 
-    def _draft(self, track: Track) -> None:
-        gist = track.plate.text, track.arrived, track.trigger, track.direction
-        if not track.published and self._drafts.get(track, (None,))[0] != gist:
-            pictures = self._drafts[track][1] if track in self._drafts else None
-            draft = self._passage(track, pictures)
+    def _draft(self, track: Track, pictured: bool = True) -> None:
+        drafted, pictures = self._drafts.get(track, (None, {}))
+        pictured = pictured or bool(pictures)
+        gist = track.plate.text, track.arrived, track.trigger, track.direction, pictured
+        if not track.published and drafted != gist:
+            draft = self._passage(track, None if pictured and not pictures else pictures)
             draft.event[DRAFT_FIELD] = {"arrived": track.arrived, "still": track.still}
             self._drafts[track] = gist, draft.pictures
             self._sink.draft(draft)
@@ -188,6 +190,8 @@ class Lane:
 
     def _advance(self, scene_s: float, now_s: float) -> None:
         """Settles triggers, and ends the tracks that had gone by `scene_s`."""
+        if not (self._tracker.tracks or self._answers.windows):
+            return
         for answer in self._answers.due(self._frames_s, now_s, self._state == "up"):
             self._answer(answer)
         # A track outlives the windows that it showed in, one of which may yet claim it.
@@ -227,6 +231,8 @@ class Lane:
         self._drafts.pop(track, None)
 
     def _announce(self, state: str, down: Down | None) -> None:
+        if state == self._state == "up":
+            return
         problem = down.detail if down and down.reason != "ended" else None
         self._report.set_problem("camera", problem and f"camera down: {problem}")
         self._report.gauges["camera_up", self._name] = state == "up"

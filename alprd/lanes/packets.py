@@ -1,8 +1,10 @@
-"""Which of a live stream's packets are worth decoding. Both classes are handed the time."""
+"""Which of a live stream's packets are worth decoding. All here are handed the time."""
 
 import math
 from collections import deque
 from typing import Generic, TypeVar
+
+import av
 
 Packet = TypeVar("Packet")
 
@@ -79,3 +81,42 @@ class Pace:
         if self._lag_s < _MOST_LAG_S / 2 and (is_keyframe or self._skipped_s > _KEYFRAME_S):
             self._skipped_s = None
         return self._skipped_s is not None
+
+
+class Intake:
+    """Paces one connection's packets, and holds them where there is a dam."""
+
+    def __init__(self, dam: Dam[av.Packet] | None, tick_s: float, rate: float) -> None:
+        self.skipped = 0
+        self._dam, self._tick_s, self._rate, self._pace = dam, tick_s, rate, Pace()
+        self._stamp: int | None = None
+        self._free_s = self._admitted_s = -math.inf
+        self._broken = self._catching_up = False
+        if dam:
+            dam.reset()
+
+    def admit(
+        self, packet: av.Packet, now_s: float, always: bool
+    ) -> tuple[list[tuple[float, av.Packet]], bool]:
+        """As `Dam.add`. With `always`, the packet is neither skipped nor held."""
+        earlier, self._stamp = self._stamp, packet.dts
+        step_s = (
+            0 if packet.dts is None or earlier is None else (packet.dts - earlier) * self._tick_s
+        )
+        due = [(now_s, packet)]
+        if packet.size and not always:
+            lasts_s = max(step_s, 0) or 1 / self._rate
+            if self._pace.skips(packet.is_keyframe, lasts_s, now_s - self._free_s):
+                self.skipped, due, self._broken = self.skipped + 1, [], True
+            elif self._dam:
+                due, dropped = self._dam.add(packet, packet.is_keyframe, now_s)
+                self._broken |= dropped
+        broken, self._broken = self._broken, self._broken and not due
+        self._admitted_s, self._catching_up = now_s, len(due) > 1
+        return due, broken
+
+    def decoded(self, now_s: float) -> None:
+        """What was last admitted has been dealt with."""
+        self._free_s = now_s
+        if not self._catching_up:  # held packets are caught up with on purpose
+            self._pace.spend(now_s - self._admitted_s)

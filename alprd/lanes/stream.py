@@ -13,8 +13,9 @@ import av
 import av.error
 
 from alprd.lanes.frame import SourceError
-from alprd.lanes.packets import Dam, Pace
+from alprd.lanes.packets import Dam, Intake
 from alprd.lanes.settings import Camera
+from alprd.lanes.slices import NAL_HEADER_BYTES, whole_keyframes
 
 # Some encoders refresh gradually and send no keyframes, so distrust must end by itself.
 _DISTRUST_S = 10.0
@@ -94,9 +95,8 @@ class Stream:
 
     def __init__(self, camera: Camera, dam: Dam | None = None) -> None:
         self.live = is_live(camera)
-        self.damaged = self.skipped = 0
+        self.damaged = self._pictures = 0
         self.packet_s = 0.0  # when the newest picture's packet came
-        self._dam, self._pictures = dam, 0
         self._timeout_s, self._patience_s = camera.timeout_s, max(_FIRST_FRAME_S, camera.timeout_s)
         self._is_url = camera.is_url
         deadline_s = time.monotonic() + _OPEN_TIMEOUTS * camera.timeout_s
@@ -118,6 +118,12 @@ class Stream:
             self.duration_s = self.duration_s or (self._container.duration or 0) / av.time_base
         name = self._container.format.name
         self.is_picture = name.startswith("image2") or name.endswith("_pipe")
+        self._intake = Intake(dam, float(self._video.time_base or 0), self.rate)
+
+    @property
+    def skipped(self) -> int:
+        """The frames that were not decoded, to keep up."""
+        return self._intake.skipped
 
     def __enter__(self) -> Self:
         return self
@@ -179,30 +185,19 @@ class Stream:
                 raise SourceError(*_TIMED_OUT)
 
     def _worth_decoding(self) -> Iterator[av.Packet]:
-        pace, stamp, free_s, broken = Pace(), None, time.monotonic(), False
-        tick_s = float(self._video.time_base or 0)
-        if self._dam:
-            self._dam.reset()
-        for packet in self._packets():
-            now_s, earlier, stamp = time.monotonic(), stamp, packet.dts
-            step_s = 0 if stamp is None or earlier is None else (stamp - earlier) * tick_s
-            due = [(now_s, packet)]
-            if self._pictures >= _ALWAYS_DECODED and packet.size:
-                if pace.skips(packet.is_keyframe, max(step_s, 0) or 1 / self.rate, now_s - free_s):
-                    self.skipped, due, broken = self.skipped + 1, [], True
-                elif self._dam:
-                    due, dropped = self._dam.add(packet, packet.is_keyframe, now_s)
-                    broken |= dropped
+        packets = self._packets()
+        if self.codec in NAL_HEADER_BYTES:
+            packets = whole_keyframes(packets, self.codec)
+        for packet in packets:
+            now_s = time.monotonic()
+            due, broken = self._intake.admit(packet, now_s, self._pictures < _ALWAYS_DECODED)
             if not due:
                 self._sound_s, self._deadline_s = now_s, now_s + self._timeout_s
             elif broken:  # a picture that the decoder still holds back would pass for a new one
                 self._video.codec_context.flush_buffers()
-                broken = False
             for self.packet_s, released in due:
                 yield released
-            free_s = time.monotonic()
-            if len(due) == 1:  # held packets are caught up with on purpose
-                pace.spend(free_s - now_s)
+            self._intake.decoded(time.monotonic())
 
     def _explain(self, error: Exception, deadline_s: float) -> SourceError:
         # FFmpeg's RTSP code reports a broken or timed-out exchange as EPERM or as invalid data.

@@ -6,6 +6,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from alprd_kernels.cpu import grey
+
 Grey = np.ndarray  # (height, width) uint8
 Image = np.ndarray | str | os.PathLike[str] | bytes | bytearray | memoryview
 PHOTO_SUFFIXES = ".jpg", ".jpeg", ".jfif", ".png", ".webp", ".bmp", ".tif", ".tiff", ".pgm", ".ppm"
@@ -44,4 +46,4 @@ def _from_array(array: np.ndarray) -> Grey:
         )
     if channels == 1:
         return np.ascontiguousarray(array.reshape(array.shape[:2]))
-    return cv2.cvtColor(array, cv2.COLOR_BGR2GRAY if channels == 3 else cv2.COLOR_BGRA2GRAY)
+    return grey(array[..., :3])

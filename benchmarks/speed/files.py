@@ -1,5 +1,6 @@
 """`alprd read`, on a photo and on the real clips."""
 
+import os
 import statistics
 import subprocess
 import time
@@ -27,7 +28,9 @@ def clip_paths(run):
 def start_up(run):
     """`alprd read` of one photo, from start to exit, with a warm cache"""
     command = [*ALPRD, "read", "--backend", run.backend, photos_720p(run.data)[0]]
-    yield f"{_median_s(time.perf_counter, lambda: subprocess.check_output(command), 5):.2f} s"
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
+    seconds = _median_s(time.perf_counter, lambda: subprocess.check_output(command, env=env), 9)
+    yield f"{seconds:.2f} s"
 
 
 def clips(run):

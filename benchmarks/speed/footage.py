@@ -27,7 +27,7 @@ def _encode(path, pictures):
     with av.open(str(path), "w") as container:
         video = container.add_stream("libx264", RATE, options)
         video.width, video.height = SIZE
-        video.codec_context.thread_count = 1  # one slice a frame, which the RTSP rig needs
+        video.codec_context.thread_count = 1  # or the footage would depend on the machine
         for picture in pictures:
             container.mux(video.encode(av.VideoFrame.from_ndarray(picture, format="bgr24")))
         container.mux(video.encode())

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from alprd_kernels.jit import add16, flatten, inlined, kernel, subtract16
+from alprd_kernels.jit import add16, flatten, inlined, kernel, multiply16, subtract16
 from alprd_kernels.reference import BAND_FOOT, COARSE_PX, EDGE_LIMIT, PLATE_FOOT, ROOTS
 from alprd_kernels.search import CELL_PX, Search
 
@@ -32,6 +32,10 @@ def clip_candidates(luma: np.ndarray, search: Search) -> tuple[np.ndarray, np.nd
     return boxes[:count], samples[:count]
 
 
+def grey(bgr: np.ndarray) -> np.ndarray:
+    return _grey(*flatten(bgr.reshape(len(bgr), -1)))
+
+
 def full_range(luma: np.ndarray) -> np.ndarray:
     return _full_range(*flatten(luma))
 
@@ -46,6 +50,18 @@ def halve(luma: np.ndarray) -> np.ndarray:
 
 def sobel_cells(luma: np.ndarray) -> np.ndarray:
     return _sobel_cells(*flatten(luma))
+
+
+@kernel
+def _grey(flat: np.ndarray, rows: int, columns: int, stride: int) -> np.ndarray:
+    luma = np.empty((rows, columns // 3), np.uint8)
+    for y in range(rows):
+        source, line = flat[y * stride :], luma[y]
+        for x in range(len(line)):
+            blue, green = multiply16(source[3 * x], 29), multiply16(source[3 * x + 1], 150)
+            total = add16(add16(blue, green), add16(multiply16(source[3 * x + 2], 77), 128))
+            line[x] = np.uint16(total) >> 8
+    return luma
 
 
 @kernel
@@ -323,8 +339,10 @@ def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) 
         for i in range(width):
             xs[i] = min(max(x + w * (6 * i + 3 - width) // (4 * width), 0), columns - 1)
         for j in range(height):
-            row = min(max(y + h * (10 * j + 5 - 3 * height) // (4 * height), 0), rows - 1)
-            for plane in range(planes):
-                for i in range(width):
-                    samples[n, plane, j, i] = ROOTS[np.uint16(cells[plane, np.uint64(row), xs[i]])]
+            down = h * (10 * j + 5 - 3 * height) // (4 * height)
+            row = np.uint64(min(max(y + down, 0), rows - 1))
+            for i in range(width):
+                column = xs[i]
+                for plane in range(3):
+                    samples[n, plane, j, i] = ROOTS[np.uint16(cells[plane, row, column])]
     return samples

@@ -47,4 +47,4 @@ def _in_16_bits(instruction: str) -> Callable[[Any, Any], Any]:
 
 
 # Numba widens all arithmetic to 64 bits, which leaves four lanes where these keep sixteen.
-add16, subtract16 = _in_16_bits("add"), _in_16_bits("sub")
+add16, subtract16, multiply16 = map(_in_16_bits, ("add", "sub", "mul"))

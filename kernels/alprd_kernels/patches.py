@@ -1,8 +1,10 @@
 """Boxes and perspective, in Numba. They are too small to be worth a trip to a GPU."""
 
+from typing import Any
+
 import numpy as np
 
-from alprd_kernels.jit import flatten, kernel
+from alprd_kernels.jit import flatten, inlined, kernel
 
 
 @kernel
@@ -82,8 +84,11 @@ def _warp(
     height: int,
 ) -> np.ndarray:
     patch = np.empty((height, width), np.uint8)
-    # Places are in 256ths of a pixel. Finding a row of them vectorises; fetching does not.
+    # Places are in 256ths of a pixel. Only fetching their neighbours does not vectorise.
     xs, ys = np.empty(width, np.int32), np.empty(width, np.int32)
+    places, fours = np.empty(width, np.uint32), np.empty(width, np.uint32)
+    near, pitch = fours.view(np.uint8), np.int32(stride)
+    last_row, last_column = np.int32(max(0, rows - 2)), np.int32(max(0, columns - 2))
     real, fine = np.float32, 256 * scale
     zero, half = real(0), real(128)
     last_x, last_y = real(max(0, 256 * columns - 257)), real(max(0, 256 * rows - 257))
@@ -101,10 +106,21 @@ def _warp(
             xs[i] = min(across if across > zero else zero, last_x)
             ys[i] = min(down if down > zero else zero, last_y)
         for i in range(width):
-            at = np.uint64((min(ys[i] >> 8, rows - 2) if rows > 1 else 0) * stride)
-            at += np.uint64(min(xs[i] >> 8, columns - 2) if columns > 1 else 0)
-            u, v = xs[i] & 255, ys[i] & 255
-            upper = np.int64(flat[at]) * (256 - u) + np.int64(flat[at + right]) * u
-            lower = np.int64(flat[at + below]) * (256 - u) + np.int64(flat[at + below + right]) * u
-            patch[j, i] = upper * (256 - v) + lower * v + 32768 >> 16
+            places[i] = min(ys[i] >> 8, last_row) * pitch + min(xs[i] >> 8, last_column)
+        for i in range(width):
+            at = np.uint64(places[i])
+            near[4 * i], near[4 * i + 1] = flat[at], flat[at + right]
+            near[4 * i + 2], near[4 * i + 3] = flat[at + below], flat[at + below + right]
+        line = patch[j]
+        for i in range(width):
+            u, v, four = real(np.uint8(xs[i])), real(np.uint8(ys[i])), fours[i]
+            upper = _between(real(np.uint8(four)), real(np.uint8(four >> 8)), u)
+            lower = _between(real(np.uint8(four >> 16)), real(np.uint8(four >> 24)), u)
+            line[i] = np.int32(np.int32(_between(upper, lower, v)) + 32768) >> 16
     return patch
+
+
+@inlined
+def _between(first: Any, second: Any, share: Any) -> Any:
+    """256 times a value between two. Whole numbers below 2 ** 24 stay exact in float32."""
+    return first * (np.float32(256) - share) + second * share

@@ -14,6 +14,11 @@ PLATE_FOOT = 7
 ROOTS = (4 * np.sqrt(np.arange(255 * CELL_PX**2 + 1))).round().clip(max=255).astype(np.uint8)
 
 
+def grey(bgr: np.ndarray) -> np.ndarray:
+    """The BT.601 luma of (rows, columns, 3) uint8, with weights in 256ths."""
+    return (bgr @ np.array([29, 150, 77]) + 128 >> 8).astype(np.uint8)
+
+
 def full_range(luma: np.ndarray) -> np.ndarray:
     """Video's grey levels, 16 to 235, spread over 0 to 255."""
     return ((luma.astype(np.int32).clip(16, 235) - 16) * 149 + 64 >> 7).astype(np.uint8)

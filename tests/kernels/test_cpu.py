@@ -29,6 +29,14 @@ def test_the_pixel_kernels_match_on_plain_padded_and_turned_rows(shape, levels):
             same(name, luma)
 
 
+@pytest.mark.parametrize("shape", SHAPES)
+def test_grey_matches_and_is_within_one_level_of_opencvs(shape):
+    bgra = np.random.default_rng(4).integers(0, 256, (*shape, 4), np.uint8)
+    bgra[0, 0] = 255
+    for bgr in (bgra[..., :3].copy(), bgra[..., :3], bgra[::-1, ::-1, 1:]):
+        assert cv2.absdiff(same("grey", bgr), cv2.cvtColor(bgr, cv2.COLOR_BGR2GRAY)).max() <= 1
+
+
 def test_the_reference_sobel_is_opencvs():
     luma = np.random.default_rng(2).integers(0, 90, (16, 24), np.uint8)
     for plane, order in enumerate([(1, 0), (0, 1)]):

@@ -58,6 +58,24 @@ def test_h265_over_rtsp(rtsp, connect, tmp_path, recognizer):
     assert read(recognizer, first(connect(camera.url))) == ["KART4827"]
 
 
+@pytest.mark.parametrize("codec", ["h264", "h265"])
+def test_keyframes_of_several_slices_arrive_whole(
+    rtsp, connect, tmp_path, photo, recognizer, codec
+):
+    encoder = codec.replace("h", "x")
+    with av.open(str(tmp_path / f"a.{codec}"), "w") as container:
+        options = {f"{encoder}-params": "slices=3:keyint=5:bframes=0:open-gop=0:log-level=0"}
+        video = container.add_stream(f"lib{encoder}", 15, options | {"preset": "ultrafast"})
+        video.height, video.width = photo.shape[:2]
+        for _ in range(10):
+            container.mux(video.encode(av.VideoFrame.from_ndarray(photo, format="bgr24")))
+        container.mux(video.encode())
+    series = connect(rtsp(encoded_frames(tmp_path / f"a.{codec}"), codec=codec).url)
+    frames = [first(series) for _ in range(12)]
+    assert [read(recognizer, frame) for frame in frames] == [["KART4827"]] * 12
+    assert sum(frame.picture.key_frame for frame in frames) >= 2
+
+
 def test_a_password_may_hold_any_character(rtsp, connect, waiting_car):
     camera = rtsp(encoded_frames(waiting_car), login=("admin", "p#@ss/w:1%"))
     assert isinstance(first(connect(camera.url, username="admin", password="p#@ss/w:1%")), Frame)

@@ -1,0 +1,51 @@
+"""Mending keyframes that arrive in pieces.
+
+Cameras that are built on GStreamer repeat the parameter sets before every slice of a keyframe.
+FFmpeg takes each repeat for a new picture, and then finds all of them damaged.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import av
+
+NAL_HEADER_BYTES = {"h264": 1, "hevc": 2}
+_START = b"\0\0\1"
+# Above any real keyframe. It bounds what a stream of endless slices can pile up.
+_MOST_BYTES = 32 << 20
+
+
+def continues_picture(data: bytes, codec: str) -> bool:
+    """Whether the first slice in a byte stream is not the first of its picture."""
+    header, at = NAL_HEADER_BYTES[codec], 0
+    while 0 < (at := data.find(_START, at) + len(_START)) - 2 < len(data) - header - 2:
+        is_slice = 1 <= data[at] & 31 <= 5 if codec == "h264" else data[at] >> 1 < 32
+        if is_slice:
+            return not data[at + header] & 0x80
+    return False
+
+
+def whole_keyframes(packets: Iterable[av.Packet], codec: str) -> Iterator[av.Packet]:
+    """A keyframe waits for the next packet only until the stream has shown that none is split."""
+    held, splits, waits = None, False, True
+    for packet in packets:
+        if packet.is_keyframe and continues_picture(bytes(packet), codec):
+            splits = waits = True
+            if held and held.size < _MOST_BYTES:
+                held = _joined(held, packet)
+                continue
+        if held:
+            yield held
+            held, waits = None, splits
+        if waits and packet.is_keyframe and packet.size:
+            held = packet
+        else:
+            yield packet
+
+
+def _joined(first: av.Packet, second: av.Packet) -> av.Packet:
+    packet = av.Packet(first.size + second.size)
+    packet.update(bytes(first) + bytes(second))
+    stamped = second if first.pts is None else first
+    packet.stream, packet.time_base = first.stream, stamped.time_base
+    packet.pts, packet.dts, packet.is_keyframe = stamped.pts, stamped.dts, True
+    return packet
