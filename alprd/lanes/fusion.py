@@ -88,11 +88,14 @@ def _shares(votes: dict) -> dict:
 def _spell(votes: dict[str, float], length: int) -> list[tuple[float, str]]:
     """The best texts of one length, from a vote at each place. O and 0 vote together."""
     texts = [(1.0, "")]
-    for place in range(length):
+    votes = {text: vote for text, vote in votes.items() if len(text) == length}
+    for column in zip(*votes, strict=True):
+        if len(set(column)) == 1:
+            texts = [(chance, text + column[0]) for chance, text in texts]
+            continue
         chars: Counter[str] = Counter()
-        for text, vote in votes.items():
-            if len(text) == length:
-                chars[text[place]] += vote  # type: ignore[assignment]
+        for char, vote in zip(column, votes.values(), strict=True):
+            chars[char] += vote  # type: ignore[assignment]
         spelling: dict[str, str] = {}
         joined: dict[str, float] = defaultdict(float)
         for char, vote in chars.most_common():

@@ -62,6 +62,8 @@ class MotionGate:
     def _watch(self, shape: tuple[int, ...]) -> np.ndarray:
         """Which cells the zone reaches and no mask covers wholly."""
         zone = self._camera.zone
+        if not zone and not self._camera.masks:
+            return np.ones([-(-side // COARSE_PX) for side in shape], bool)
         watched: Grey = np.full(shape, not zone, np.uint8)
         polygons = [(zone, 1)] if zone else []
         for polygon, shade in polygons + [(mask, 0) for mask in self._camera.masks]:

@@ -27,7 +27,9 @@ _UNDECIDED_S = 1.5
 def similarity(first: str, second: str) -> float:
     """1 for the same text, 0 for nothing alike. A part of a plate is much like the whole."""
     short, long = sorted((fold(first), fold(second)), key=len)
-    if len(short) >= 3 and short != long and short in long:
+    if short == long:
+        return 1
+    if len(short) >= 3 and short in long:
         return 0.8
     return 1 - edit_distance(short, long) / len(long)
 

@@ -58,11 +58,14 @@ class Ranker(nn.Module):
         weight = first.weight.unflatten(1, (3, -1))
         centred = weight - weight.mean(2, keepdim=True) * torch.tensor([[0.0], [0.0], [1.0]])
         offset = (weight * torch.tensor([[0.8], [0.8], [0.0]])).sum((1, 2))
-        edges = samples[:, 0].flatten(1).mean(1, keepdim=True)
-        hidden = activation(norm(samples.flatten(1) @ centred.flatten(1).T / (edges + 24) - offset))
+        matrix = centred.flatten(1).T
+        if torch.onnx.is_in_onnx_export():  # as plain constants, which the integer kernels can take
+            matrix, offset = torch.tensor(matrix.tolist()), torch.tensor(offset.tolist())
+        edges = samples[:, 0].flatten(1).mean(1, keepdim=True) + 24
+        hidden = activation(norm(samples.flatten(1) @ matrix / edges - offset))
         for layer in rest:
             hidden = layer(hidden)
-        return self.head(hidden).flatten()
+        return self.head(hidden)[:, 0]
 
 
 class Verifier(nn.Module):

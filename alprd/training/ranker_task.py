@@ -60,7 +60,7 @@ class RankerTask:
     def _stage(self) -> None:
         for _ in range(_SCENES_PER_STEP):
             stage = self._stages.draw()
-            boxes, samples = clip_candidates(stage.image, SEARCH)
+            boxes, samples = clip_candidates([stage.image], SEARCH)
             hits, background = stage.judge(boxes)
             self._background.add(samples[background], 0)
             if (hit := hits >= 0).any():
@@ -81,7 +81,7 @@ class RankerTask:
     def validate(self) -> str:
         found = total = 0
         for scene in self._validation:
-            boxes, samples = clip_candidates(scene.image, SEARCH)
+            boxes, samples = clip_candidates([scene.image], SEARCH)
             order = self.network(torch.from_numpy(samples).float()).argsort(descending=True).numpy()
             hits, _ = plain_stage(scene).judge(boxes[order[:_TOP]])
             found += len(set(hits[hits >= 0]))

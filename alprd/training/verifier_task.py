@@ -81,7 +81,7 @@ class VerifierTask:
         self._stages = Stages(self._training, seed)
 
     def _candidates(self, stage: Stage, pyramid: Pyramid) -> Iterator[_Sample]:
-        boxes, _ = locate(stage.image, self._ranker, _CANDIDATES)
+        boxes, _ = locate([stage.image], self._ranker, _CANDIDATES)
         views = [box_corners(*box) for box in boxes]
         return _judged(stage, pyramid, np.array(views).reshape(-1, 4, 2), 1)
 

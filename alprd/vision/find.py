@@ -70,8 +70,9 @@ class Finder:
         started = time.perf_counter()
         x, y, width, height = area
         luma = pyramid.level(0)[y : y + height, x : x + width]
+        levels = pyramid.levels if luma.shape == pyramid.level(0).shape else [luma]
         sieve = (lambda boxes: wanted(boxes + np.array([x, y, 0, 0]))) if wanted else None
-        trace.proposed, logits = locate(luma, self._ranker, _CANDIDATES, self._kernels, sieve)
+        trace.proposed, logits = locate(levels, self._ranker, _CANDIDATES, self._kernels, sieve)
         trace.proposed[:, :2] += x, y
         trace.seconds["locate"] += time.perf_counter() - started
         return logits

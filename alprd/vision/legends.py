@@ -11,7 +11,7 @@ import numpy as np
 import yaml
 
 from alprd.vision.formats import known_regions
-from alprd_kernels.spotting import phrase_costs
+from alprd_kernels.ctc import phrase_costs
 
 LETTERS = string.ascii_uppercase
 # The parts of a plate that hold its legends: x, y, width and height, as shares of it.

@@ -22,10 +22,14 @@ SEARCH = Search(
 
 
 def locate(
-    luma: Grey, ranker: Network, most: int, kernels: Kernels = cpu, wanted: Sieve | None = None
+    levels: list[Grey],
+    ranker: Network,
+    most: int,
+    kernels: Kernels = cpu,
+    wanted: Sieve | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The likeliest candidate boxes (n, 4) and their logits, best first, without near copies."""
-    boxes, samples = kernels.clip_candidates(luma, SEARCH)
+    boxes, samples = kernels.clip_candidates(levels, SEARCH)
     if wanted:
         chosen = wanted(boxes)
         boxes, samples = boxes[chosen], samples[chosen]

@@ -1,13 +1,16 @@
-"""Running a trained network with ONNX Runtime."""
+"""Running a trained network on our integer kernels where they apply, else on ONNX Runtime."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
-import onnxruntime
 
 from alprd.vision.backend import CPU, Backend
 from alprd.vision.images import Grey
+from alprd.vision.integer_network import integer_network
+from alprd.vision.onnx_file import read_model
+from alprd_kernels import tiles
 
 SHIPPED_MODELS = Path(__file__).parent / "models"
 # The format fixes a network's framing, its alphabet and the meaning of its outputs.
@@ -27,21 +30,34 @@ def model_file(name: str, folder: Path | None) -> Path:
 class Network:
     def __init__(self, name: str, folder: Path | None = None, backend: Backend = CPU) -> None:
         path = model_file(f"{name}.onnx", folder)
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = 1  # lanes are the parallelism
-        options.log_severity_level = 3
+        data = path.read_bytes()
         try:
-            self._session = onnxruntime.InferenceSession(
-                path.read_bytes(), options, list(backend.providers)
-            )
-        except Exception as error:  # its errors share no base class
-            raise ValueError(f"{path}: not a usable ONNX model: {error}") from None
-        self.metadata: dict[str, str] = self._session.get_modelmeta().custom_metadata_map
+            model = read_model(data)
+        except (ValueError, LookupError, TypeError):
+            raise ValueError(f"{path}: not a usable ONNX model") from None
+        self.metadata, self._shape = model.metadata, model.input_shape[1:]
         found = self.metadata.get(FORMAT_KEY)
         if found != MODEL_FORMAT:
             raise ValueError(f"{path}: model format {found}; this alprd reads {MODEL_FORMAT}")
-        self._shape = self._session.get_inputs()[0].shape[1:]
+        self._run: Callable[[np.ndarray], np.ndarray]
+        if backend.providers == CPU.providers and tiles.is_available():
+            with contextlib.suppress(ValueError, LookupError):  # a graph of another form
+                self._run = integer_network(model)
+                return
+        try:
+            self._run = runtime_session(data, backend)
+        except Exception as error:  # its errors share no base class
+            raise ValueError(f"{path}: not a usable ONNX model: {error}") from None
 
     def __call__(self, patches: Sequence[Grey] | np.ndarray) -> np.ndarray:
-        batch = np.asarray(patches, np.float32).reshape(-1, *self._shape)
-        return self._session.run(None, {"patches": batch})[0]
+        return self._run(np.ascontiguousarray(patches).reshape(-1, *self._shape))
+
+
+def runtime_session(data: bytes, backend: Backend = CPU) -> Callable[[np.ndarray], np.ndarray]:
+    import onnxruntime  # only here, since most processes never need it
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1  # lanes are the parallelism
+    options.log_severity_level = 3
+    session = onnxruntime.InferenceSession(data, options, list(backend.providers))
+    return lambda batch: session.run(None, {"patches": batch.astype(np.float32)})[0]

@@ -65,13 +65,13 @@ class Pyramid:
     """A frame and its halvings, made on demand, so that shrunken patches do not alias."""
 
     def __init__(self, luma: Grey) -> None:
-        self._levels = [luma]
+        self.levels = [luma]
 
     def level(self, index: int) -> Grey:
-        while len(self._levels) <= index:
-            finer = self._levels[-1]
-            self._levels.append(halve(finer) if min(finer.shape) > 1 else finer)
-        return self._levels[index]
+        while len(self.levels) <= index:
+            finer = self.levels[-1]
+            self.levels.append(halve(finer) if min(finer.shape) > 1 else finer)
+        return self.levels[index]
 
     def cut(self, corners: np.ndarray, framing: Framing) -> tuple[Grey, np.ndarray]:
         """The patch, and the homography (3, 3) from patch to frame coordinates."""

@@ -1,5 +1,6 @@
 """Regional formats as a soft prior on what the reader saw."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,6 +23,7 @@ class Syntax:
         # Bit i of _allowed[length, place, char] says that layout i permits that character.
         self._allowed: dict[tuple[int, int, str], int] = defaultdict(int)
         self._layouts: list[tuple[str, float]] = []
+        self._odds_of_fit = functools.lru_cache(4096)(self._weigh_fit)  # few sets of layouts recur
         for region in regions:
             for pattern in region.patterns:
                 for layout in pattern:
@@ -35,9 +37,15 @@ class Syntax:
 
     def fits(self, text: str) -> dict[str, float]:
         """Per region that issues such texts: how much likelier the text is than a random one."""
-        bits = -1 if text else 0
+        return self._ratios(self._fitting(text))
+
+    def _fitting(self, text: str) -> int:
+        bits, length = -1 if text else 0, len(text)
         for place, char in enumerate(text):
-            bits &= self._allowed.get((len(text), place, char), 0)
+            bits &= self._allowed.get((length, place, char), 0)
+        return bits
+
+    def _ratios(self, bits: int) -> dict[str, float]:
         ratios: dict[str, float] = defaultdict(float)
         while bits:
             code, ratio = self._layouts[bits.bit_length() - 1]
@@ -46,8 +54,11 @@ class Syntax:
         return ratios
 
     def _odds(self, text: str) -> float:
+        return self._odds_of_fit(self._fitting(text))
+
+    def _weigh_fit(self, bits: int) -> float:
         # The root, because the reader has already learnt something of the common formats.
-        return min(_MOST_ODDS, math.sqrt(1 + 3 * sum(self.fits(text).values())))
+        return min(_MOST_ODDS, math.sqrt(1 + 3 * sum(self._ratios(bits).values())))
 
     def _spellings(self, text: str) -> Iterator[tuple[str, float]]:
         yield text, (fit := self._odds(text))

@@ -9,26 +9,22 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from alprd_kernels.jit import add16, flatten, inlined, kernel, multiply16, subtract16
-from alprd_kernels.reference import BAND_FOOT, COARSE_PX, EDGE_LIMIT, PLATE_FOOT, ROOTS
+from alprd_kernels.reference import BAND_FOOT, COARSE_PX, EDGE_LIMIT, PLATE_FOOT
 from alprd_kernels.search import CELL_PX, Search
 
 
-def clip_candidates(luma: np.ndarray, search: Search) -> tuple[np.ndarray, np.ndarray]:
-    capacity, count = search.capacity(*luma.shape), 0
+def clip_candidates(levels: list[np.ndarray], search: Search) -> tuple[np.ndarray, np.ndarray]:
+    capacity, count = search.capacity(*levels[0].shape), 0
     boxes = np.empty((capacity, 4), np.int32)
     samples = np.empty((capacity, 3, *search.grid[::-1]), np.uint8)
-    for level, (_, _, most) in enumerate(search.levels(*luma.shape)):
-        luma = halve(luma) if level else luma
-        cells = sobel_cells(luma)
-        edges = cells[0]
-        for width, height in search.windows:
-            density = rank_filter(edges, width, height)
-            least = search.least_contrast * width * height
-            peaks = strongest_peaks(band_peaks(density, height, search.reach, least), most)
-            clipped = clip_plates(edges, peaks, width, height)
-            start, count = count, count + len(clipped)
-            boxes[start:count] = clipped * (CELL_PX << level)
-            samples[start:count] = sample_cells(cells, clipped, *search.grid)
+    windows = np.array(search.windows, np.int64)
+    for level, (_, _, most) in enumerate(search.levels(*levels[0].shape)):
+        if level == len(levels):
+            levels.append(halve(levels[-1]))
+        rules = search.reach, search.least_contrast, most, CELL_PX << level
+        count += _clip_level(
+            *flatten(levels[level]), windows, rules, boxes[count:], samples[count:]
+        )
     return boxes[:count], samples[:count]
 
 
@@ -50,6 +46,32 @@ def halve(luma: np.ndarray) -> np.ndarray:
 
 def sobel_cells(luma: np.ndarray) -> np.ndarray:
     return _sobel_cells(*flatten(luma))
+
+
+@kernel
+def _clip_level(
+    flat: np.ndarray,
+    rows: int,
+    columns: int,
+    stride: int,
+    windows: np.ndarray,
+    rules: tuple[int, int, int, int],
+    boxes: np.ndarray,
+    samples: np.ndarray,
+) -> int:
+    """One call for all steps: on a small level, calling each costs more than its work."""
+    reach, least_contrast, most, cell_px = rules
+    cells, count = _sobel_cells(flat, rows, columns, stride), 0
+    for width, height in windows:
+        density = rank_filter(cells[0], width, height)
+        peaks = band_peaks(density, height, reach, least_contrast * width * height)
+        clipped = clip_plates(cells[0], strongest_peaks(peaks, most), width, height)
+        _sample(cells, clipped, samples[count:])
+        for n in range(len(clipped)):
+            for side in range(4):
+                boxes[count + n, side] = clipped[n, side] * cell_px
+        count += len(clipped)
+    return count
 
 
 @kernel
@@ -329,11 +351,17 @@ def clip_plates(edges: np.ndarray, peaks: np.ndarray, width: int, height: int) -
     return boxes
 
 
-@kernel
 def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) -> np.ndarray:
-    planes, rows, columns = cells.shape
-    samples = np.empty((len(boxes), planes, height, width), np.uint8)
-    xs = np.empty(width, np.uint64)
+    samples = np.empty((len(boxes), 3, height, width), np.uint8)
+    _sample(cells, boxes, samples)
+    return samples
+
+
+@kernel
+def _sample(cells: np.ndarray, boxes: np.ndarray, samples: np.ndarray) -> None:
+    (_, rows, columns), (_, _, height, width) = cells.shape, samples.shape
+    xs, taken = np.empty(width, np.uint64), np.empty((3, height, width), np.int16)
+    flat, roots = taken.reshape(-1), samples.reshape(-1)
     for n in range(len(boxes)):
         x, y, w, h = boxes[n, 0], boxes[n, 1], boxes[n, 2], boxes[n, 3]
         for i in range(width):
@@ -344,5 +372,9 @@ def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) 
             for i in range(width):
                 column = xs[i]
                 for plane in range(3):
-                    samples[n, plane, j, i] = ROOTS[np.uint16(cells[plane, row, column])]
-    return samples
+                    taken[plane, j, i] = cells[plane, row, column]
+        line = roots[n * len(flat) :]
+        for i in range(len(flat)):  # roots vectorise, where looking them up does not
+            line[i] = min(
+                np.int32(np.sqrt(np.float32(flat[i]) * np.float32(16)) + np.float32(0.5)), 255
+            )

@@ -71,7 +71,10 @@ class CudaKernels:
         except OSError as error:
             raise CudaUnavailableError(f"nvcc cannot be run; is it on the PATH? {error}") from error
 
-    def clip_candidates(self, luma: np.ndarray, search: Search) -> tuple[np.ndarray, np.ndarray]:
+    def clip_candidates(
+        self, levels: list[np.ndarray], search: Search
+    ) -> tuple[np.ndarray, np.ndarray]:
+        luma = levels[0]
         if any(max(w, 2 * search.reach + 1) > _WIDEST or h > _TALLEST for w, h in search.windows):
             raise ValueError(f"the CUDA kernels take windows of up to {_WIDEST} x {_TALLEST} cells")
         sample_shape = 3, search.grid[1], search.grid[0]

@@ -127,13 +127,14 @@ def sample_cells(cells: np.ndarray, boxes: np.ndarray, width: int, height: int) 
     return samples
 
 
-def clip_candidates(luma: np.ndarray, search: Search) -> tuple[np.ndarray, np.ndarray]:
+def clip_candidates(levels: list[np.ndarray], search: Search) -> tuple[np.ndarray, np.ndarray]:
     """All of the above, level by level and window by window."""
     boxes = [np.empty((0, 4), np.int32)]
     samples = [np.empty((0, 3, *search.grid[::-1]), np.uint8)]
-    for level, (_, _, most) in enumerate(search.levels(*luma.shape)):
-        luma = halve(luma) if level else luma
-        cells = sobel_cells(luma)
+    for level, (_, _, most) in enumerate(search.levels(*levels[0].shape)):
+        if level == len(levels):
+            levels.append(halve(levels[-1]))
+        cells = sobel_cells(levels[level])
         for width, height in search.windows:
             density = rank_filter(cells[0], width, height)
             least = search.least_contrast * width * height

@@ -35,5 +35,10 @@ class Search:
 
 
 class Kernels(Protocol):
-    def clip_candidates(self, luma: np.ndarray, search: Search) -> tuple[np.ndarray, np.ndarray]:
-        """Boxes (n, 4) int32 in pixels, and their samples (n, 3, rows, columns) uint8."""
+    def clip_candidates(
+        self, levels: list[np.ndarray], search: Search
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Boxes (n, 4) int32 in pixels, and their samples (n, 3, rows, columns) uint8.
+
+        `levels` is the picture, then any halvings at hand. Those made on the CPU are added to it.
+        """

@@ -61,7 +61,7 @@ def test_rank_filter_peaks_clipping_and_sampling_match(shape, window, levels):
 @pytest.mark.parametrize("shape", [*SHAPES, (150, 301)])
 def test_the_whole_search_matches(shape):
     luma = np.random.default_rng(4).integers(0, 60, shape, np.uint8)
-    results = (backend.clip_candidates(luma, SEARCH) for backend in (reference, cpu))
+    results = (backend.clip_candidates([luma], SEARCH) for backend in (reference, cpu))
     for expected, found in zip(*results, strict=True):
         np.testing.assert_array_equal(found, expected, strict=True)
 

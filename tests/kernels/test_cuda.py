@@ -23,8 +23,8 @@ def noise(shape, levels=256):
 
 
 def same(kernels, luma, search=SEARCH, specification=reference):
-    expected = specification.clip_candidates(luma, search)
-    for found, wanted in zip(kernels.clip_candidates(luma, search), expected, strict=True):
+    expected = specification.clip_candidates([luma], search)
+    for found, wanted in zip(kernels.clip_candidates([luma], search), expected, strict=True):
         np.testing.assert_array_equal(found, wanted, strict=True)
     return len(expected[0])
 
@@ -61,7 +61,7 @@ def test_a_photo_reads_the_same_on_both_backends(stand_in, photo):
 
 def test_a_frame_costs_one_upload_no_allocation_and_a_small_download(stand_in, photo):
     kernels, luma = CudaKernels(), cv2.cvtColor(photo, cv2.COLOR_BGR2GRAY)
-    kernels.clip_candidates(luma, SEARCH)
+    kernels.clip_candidates([luma], SEARCH)
     (traffic := stand_in.driver.traffic).clear()
     same(kernels, luma, specification=cpu)
     assert (traffic["uploads"], traffic["allocations"]) == (1, 0)
@@ -75,7 +75,7 @@ def test_threads_may_share_the_backend(cuda):
 
 def test_too_large_a_window_is_refused(stand_in):
     with pytest.raises(ValueError, match="up to 31 x 9"):
-        CudaKernels().clip_candidates(noise((50, 50)), Search(((33, 3),), 3, 0, 9, (4, 4)))
+        CudaKernels().clip_candidates([noise((50, 50))], Search(((33, 3),), 3, 0, 9, (4, 4)))
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_the_shim_notices_a_broken_kernel(stand_in, monkeypatch, tmp_path, sound
     (tmp_path / "broken.cu").write_text(SOURCE.read_text().replace(sound, broken))
     monkeypatch.setattr(backend, "SOURCE", tmp_path / "broken.cu")
     with pytest.raises(stand_in.driver.LaunchError, match=fault):
-        CudaKernels().clip_candidates(noise((150, 300), 9), EXTREME)
+        CudaKernels().clip_candidates([noise((150, 300), 9)], EXTREME)
 
 
 def test_auto_takes_a_gpu_and_says_why_where_it_cannot(stand_in, monkeypatch):

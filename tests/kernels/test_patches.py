@@ -6,8 +6,8 @@ import pytest
 
 from alprd.vision.boxes import iou, suppress
 from alprd.vision.rectify import box_corners
+from alprd_kernels.ctc import phrase_costs
 from alprd_kernels.patches import distinct_boxes, homography, warp
-from alprd_kernels.spotting import phrase_costs
 
 
 @pytest.mark.parametrize("seed", range(10))

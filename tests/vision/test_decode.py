@@ -22,3 +22,9 @@ def test_a_blank_parts_a_doubled_character():
     steps = np.full((4, 37), 1e-9)
     steps[range(4), [2, 2, 0, 2]] = 1
     assert beam_search(np.log(steps))["11"] == pytest.approx(1)
+
+
+def test_a_text_that_is_too_long_stays_too_long():
+    steps = np.full((40, 37), 1e-9)
+    steps[range(40), np.arange(40) % 36 + 1] = 1
+    assert min(map(len, beam_search(np.log(steps)))) > 10

@@ -134,7 +134,10 @@ def test_the_shipped_models_fit_in_ten_megabytes():
 @pytest.mark.parametrize(
     ("use", "absent"),
     [
-        ("alprd.subscribe; import alprd.cli.main; alprd.cli.main.build()", "numpy cv2 numba onnxruntime av torch"),
+        (
+            "alprd.subscribe; import alprd.cli.main; alprd.cli.main.build()",
+            "numpy cv2 numba onnxruntime av torch",
+        ),
         ("alprd.Recognizer(); import alprd.training.lane_video", "torch onnx PIL"),
     ],
 )

@@ -1,0 +1,99 @@
+"""The inner loop of a convolution in 16-bit integers, written as LLVM vectors for AVX2.
+
+One `vpmaddwd` does twice the work of a float multiply-add, and no loop in Numba compiles to it.
+"""
+
+import os
+from typing import Any
+
+import numba
+from llvmlite import binding, ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+LANES = 8
+
+_I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
+_PAIRS, _SUMS = ir.VectorType(_I16, 2 * LANES), ir.VectorType(_I32, LANES)
+_REALS = ir.VectorType(ir.FloatType(), LANES)
+
+
+def is_available() -> bool:
+    for_another_cpu = {"NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX"} & set(os.environ)
+    return not for_another_cpu and bool(binding.get_host_cpu_features().get("avx2"))
+
+
+def tile(pixels: int, vectors: int) -> Any:
+    """Makes a function that works out `pixels` by `vectors * LANES` results in registers.
+
+    Nothing is checked. Its first argument holds pairs of an array and a place in it:
+    the int16 inputs; each pixel's start in them; the offset from there for each pair of weights;
+    the int16 weights (pairs, vectors, LANES, 2); the float32 scales and bias; and the results.
+    Its second holds the number of pairs, the results' distance from pixel to pixel, the inputs'
+    unit, the least result, and whether to add to the results that are there.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> None:
+        pairs = cgutils.unpack_tuple(builder, operands[0])
+        located = [cgutils.unpack_tuple(builder, pair) for pair in pairs]
+        inputs, starts, offsets, weights, scales, bias, results = (
+            builder.gep(context.make_array(kind[0])(context, builder, array).data, [at])
+            for kind, (array, at) in zip(signature.args[0], located, strict=True)
+        )
+        pairs, pitch, unit, least, adds = cgutils.unpack_tuple(builder, operands[1])
+        code = _Code(builder)
+        rows = [builder.gep(inputs, [code.load(starts, p, _I32)]) for p in range(pixels)]
+        totals = _sum_products(code, rows, offsets, weights, pairs, vectors)
+        least = code.spread(least)
+        for v in range(vectors):
+            scale = builder.fmul(code.load(scales, v * LANES, _REALS), code.spread(unit))
+            shift = code.load(bias, v * LANES, _REALS)
+            for p in range(pixels):
+                total = builder.sitofp(builder.load(totals[p][v]), _REALS)
+                value = builder.fadd(builder.fmul(total, scale), shift)
+                value = builder.select(builder.fcmp_ordered(">", value, least), value, least)
+                line = builder.gep(results, [builder.mul(pitch, _I64(p))])
+                added = builder.fadd(value, code.load(line, v * LANES, _REALS))
+                place = code.place(line, v * LANES, _REALS)
+                builder.store(builder.select(adds, added, value), place, align=4)
+
+    return intrinsic(lambda _, arrays, numbers: (numba.void(arrays, numbers), emit))
+
+
+class _Code:
+    def __init__(self, builder: Any) -> None:
+        self.builder = builder
+
+    def place(self, pointer: Any, at: Any, kind: Any) -> Any:
+        moved = self.builder.gep(pointer, [_I64(at) if isinstance(at, int) else at])
+        return self.builder.bitcast(moved, kind.as_pointer())
+
+    def load(self, pointer: Any, at: Any, kind: Any) -> Any:
+        return self.builder.load(self.place(pointer, at, kind), align=2)
+
+    def spread(self, value: Any) -> Any:
+        blank = ir.VectorType(value.type, LANES)(ir.Undefined)
+        first = self.builder.insert_element(blank, value, _I32(0))
+        return self.builder.shuffle_vector(first, blank, _SUMS(None))
+
+
+def _sum_products(
+    code: _Code, rows: list[Any], offsets: Any, weights: Any, pairs: Any, vectors: int
+) -> list[list[Any]]:
+    builder = code.builder
+    multiply = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_SUMS, [_PAIRS, _PAIRS]), "llvm.x86.avx2.pmadd.wd"
+    )
+    totals = [
+        [cgutils.alloca_once_value(builder, _SUMS(None)) for _ in range(vectors)] for _ in rows
+    ]
+    with cgutils.for_range(builder, pairs) as loop:
+        offset = code.load(offsets, loop.index, _I32)
+        block = builder.gep(weights, [builder.mul(loop.index, _I64(2 * LANES * vectors))])
+        factors = [code.load(block, 2 * LANES * v, _PAIRS) for v in range(vectors)]
+        for row, row_totals in zip(rows, totals, strict=True):
+            two = builder.bitcast(code.spread(code.load(row, offset, _I32)), _PAIRS)
+            for factor, total in zip(factors, row_totals, strict=True):
+                products = builder.call(multiply, [two, factor])
+                builder.store(builder.add(builder.load(total), products), total)
+    return totals
