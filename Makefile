@@ -23,5 +23,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/installed-dev: setup.cfg pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[dev,train,gpio,serial]"
+	$(BIN)/pip install --quiet --editable ".[dev,train,gpio,serial,mqtt,nats]"
 	touch $@ .venv/installed

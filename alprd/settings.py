@@ -2,8 +2,9 @@
 
 from pathlib import Path
 from typing import Annotated
+from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 
 class Section(BaseModel):
@@ -21,6 +22,33 @@ def locate(path: Path, info: ValidationInfo) -> Path:
         raise ValueError(f"there is no home folder {path.parts[0]}") from None
 
 
+def _readable(path: Path) -> Path:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise ValueError(f"{path}: {error.strerror}") from None
+    return path
+
+
+def url_of(*schemes: str) -> AfterValidator:
+    def check(url: str) -> str:
+        try:
+            parts = urlsplit(url)
+            sound = (
+                parts.scheme in schemes
+                and (parts.hostname or "").encode("idna")
+                and parts.port != 0
+            )
+        except ValueError:
+            sound = False
+        if not sound or not all("!" <= char <= "~" for char in url):
+            starts = " or ".join(f"{scheme}://" for scheme in schemes)
+            raise ValueError(f"expected a percent-encoded URL with a host, after {starts}")
+        return url
+
+    return AfterValidator(check)
+
+
 def _listed(value: object) -> object:
     return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
 
@@ -28,3 +56,8 @@ def _listed(value: object) -> object:
 LocalPath = Annotated[Path, AfterValidator(locate)]
 # Lets `regions: de` stand for `regions: [de]`.
 OneOrMore = BeforeValidator(_listed)
+ReadableFile = Annotated[LocalPath, AfterValidator(_readable)]
+HttpUrl = Annotated[str, url_of("http", "https")]
+Headers = dict[
+    Annotated[str, Field(pattern=r"^[A-Za-z0-9-]+$")], Annotated[str, Field(pattern="^[ -~]*$")]
+]

@@ -4,9 +4,11 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
+# Without it, Excel takes UTF-8 for the system's code page.
+BYTE_ORDER_MARK = "\ufeff"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -108,3 +110,10 @@ def safe_cell(value: object) -> str:
     text = "" if value is None else str(value)
     risky = (_FORMULA.match(text) and not _AMOUNT.fullmatch(text)) or _MANGLED.fullmatch(text)
     return f"'{text}" if risky and isinstance(value, str) else text
+
+
+def csv_lines(rows: Iterable[Iterable[object]], ending: str = "\r\n") -> Iterator[str]:
+    for row in rows:
+        line = io.StringIO()
+        csv.writer(line).writerow(map(safe_cell, row))
+        yield line.getvalue().removesuffix("\r\n") + ending

@@ -17,7 +17,7 @@ from alprd.training import optics
 from alprd.training.corpus import load_corpus
 from alprd.training.faces import FaceRenderer
 from alprd.vision.formats import resolve
-from alprd.vision.pipeline import Pipeline
+from alprd.vision.neural import NeuralEngine
 from alprd.vision.rectify import box_corners
 from alprd.vision.syntax import Syntax
 
@@ -135,7 +135,7 @@ def countries(pipeline, crops):
 
 def main(folder):
     cv2.setNumThreads(1)
-    pipeline, (training, corpus) = Pipeline(), load_corpus(Path(folder))
+    pipeline, (training, corpus) = NeuralEngine(), load_corpus(Path(folder))
     chosen = subjects(corpus)
     results = {
         name: [reads(pipeline, degrade(subject), subject[2]) for subject in chosen]

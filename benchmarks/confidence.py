@@ -15,7 +15,7 @@ from alprd.lanes.settings import Camera
 from alprd.lanes.tracking import Tracker
 from alprd.text import fold
 from alprd.training.corpus import load_corpus
-from alprd.vision.pipeline import Pipeline
+from alprd.vision.neural import NeuralEngine
 from benchmarks.conditions import noisy, view
 
 _BINS = 0.15, 0.5, 0.9, 0.99, 1.01
@@ -63,7 +63,7 @@ def plate_free(corpus):
 
 def main(folder):
     cv2.setNumThreads(1)
-    pipeline, (_, corpus) = Pipeline(), load_corpus(Path(folder))
+    pipeline, (_, corpus) = NeuralEngine(), load_corpus(Path(folder))
     table(
         "Crops",
         [

@@ -1,10 +1,10 @@
 """What every application is: events and corrections in, records and events out."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from alprd.apps.ledger import Correction, Ledger, Record
 from alprd.apps.lists import PlateList, Terms
@@ -32,6 +32,7 @@ class Application(Generic[Settings]):
     """The caller holds the ledger's transaction around everything that writes."""
 
     event_type: ClassVar[str]
+    actions: ClassVar[tuple[str, ...]]  # of its corrections
     # The records that want a person, as SQL.
     in_review: ClassVar[str] = "state = 'review'"
 
@@ -67,6 +68,10 @@ class Application(Generic[Settings]):
     def start(self, report: Report, later: Callable[[Step], None]) -> None:
         """Only in the daemon. `later` takes steps from any thread."""
 
+    def obey(self, order: Mapping[str, Any]) -> Record:
+        """Does what the console asks of the running application."""
+        raise ValueError("this application takes no orders")
+
     def committed(self, success: bool) -> None:
         """The transaction has ended."""
 
@@ -80,7 +85,15 @@ class Application(Generic[Settings]):
         """Appends it to a record or to one passage. Returns the records that it concerns now."""
         id, reads = self.subject(typed_id)
         if correction.action == "accept" and not all(read.text for read in reads):
-            raise ValueError(f"{id} has no plate to accept; give one with --plate")
+            raise ValueError(f"{id} has no plate to accept; give its plate")
+        return self._append(reads, correction)
+
+    def correct_reads(self, ids: list[str], correction: Correction) -> None:
+        """Appends it to these passages alone, whatever else their records hold."""
+        for id in ids:
+            self._append(self.ledger.reads("id = ?", id), correction)
+
+    def _append(self, reads: list[Read], correction: Correction) -> list[Record]:
         # What a passage showed is corrected on each; the rest belongs to the record as a whole.
         for read in reads if correction.action in ("plate", "accept", "dismiss") else reads[:1]:
             self.ledger.add_correction(dataclasses.replace(correction, read=read.id))

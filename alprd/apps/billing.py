@@ -91,7 +91,7 @@ class Billing(Application[Settings]):
 
     def corrected(self, before: list[Read], correction: Correction) -> list[Record]:
         if correction.action == "fee" and any(read.dismissed or not read.text for read in before):
-            raise ValueError("there is nobody to charge; first give its --plate, or --accept it")
+            raise ValueError("there is nobody to charge; first give its plate, or accept it")
         ids = among(read.id for read in before)
         after = self.ledger.reads(f"id IN {AMONG}", ids)
         for read in after:

@@ -170,9 +170,10 @@ class Ledger:
     def record(self, id: str) -> Record | None:
         return next(self.records("id = ?", id), None)
 
-    def records(self, where: str, *arguments: object) -> Iterator[Record]:
-        """In order of time."""
-        query = f"SELECT body FROM records WHERE {where} ORDER BY time_s, id"
+    def records(self, where: str, *arguments: object, last: int | None = None) -> Iterator[Record]:
+        """In order of time, or the `last` so many, newest first."""
+        order = "time_s, id" if last is None else f"time_s DESC, id LIMIT {last:d}"
+        query = f"SELECT body FROM records WHERE {where} ORDER BY {order}"
         # Fetched at once: a read that a pager holds open would let the log grow unbounded.
         return (json.loads(body) for (body,) in self.run(query, *arguments).fetchall())
 

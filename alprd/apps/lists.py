@@ -71,7 +71,7 @@ class Terms:
 PlateList = Mapping[str, tuple[Terms, ...]]
 
 
-def _column(heading: str) -> str:
+def column_of(heading: str) -> str:
     name = re.sub(r"[\W_]+", "_", heading.lower()).strip("_")
     return _COLUMNS.get(name, name)
 
@@ -84,7 +84,7 @@ def parse(data: bytes, path: Path, settings: AppSettings) -> tuple[PlateList, li
         raise ValueError(f"{path}:{error}") from None
 
 
-def _decode(data: bytes, code_page: str | None) -> tuple[str, bool]:
+def decode(data: bytes, code_page: str | None) -> tuple[str, bool]:
     """The text, and whether its code page was assumed."""
     try:
         return table.decode(data, code_page), False
@@ -100,8 +100,8 @@ def _decode(data: bytes, code_page: str | None) -> tuple[str, bool]:
 def _parse(
     data: bytes, known: tuple[str, ...], settings: AppSettings
 ) -> tuple[PlateList, list[str]]:
-    text, assumed = _decode(data, settings.list_encoding)
-    found = table.read_table(text, ["plate"], known, _column)
+    text, assumed = decode(data, settings.list_encoding)
+    found = table.read_table(text, ["plate"], known, column_of)
     ignored = [column for column in found.columns if column and column not in ("plate", *known)]
     for column in ignored:
         absent = [name for name in known if name not in found.columns]

@@ -2,21 +2,27 @@
 
 import sqlite3
 
-from alprd.apps.ledger import AMONG, Ledger, among
+from alprd.apps.ledger import AMONG, Ledger, among, derived_id
 from alprd.feed.events import decode
 from alprd.feed.submission import Submission
 
 
 class Outgoing:
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
+    def __init__(self, ledger: Ledger, node: str) -> None:
+        self._ledger, self._node = ledger, node
+        self._own_ids: dict[str, str] = {}
         self._acknowledged: set[str] = set()  # and not deleted yet
         self.problem: str | None = None
 
     def waiting(self, limit: int) -> list[Submission]:
         query = f"SELECT body FROM outgoing WHERE id NOT IN {AMONG} ORDER BY seq LIMIT ?"
         rows = self._ledger.run(query, among(self._acknowledged), limit)
-        return [Submission(decode(body)) for (body,) in rows]
+        events = [decode(body) for (body,) in rows]
+        for event in events:
+            # Two nodes may each make a record of one passage, and their events must not collide.
+            own, event["id"] = event["id"], derived_id(self._node, event["id"])
+            self._own_ids[event["id"]] = own
+        return [Submission(event) for event in events]
 
     def count(self) -> int:
         query = f"SELECT count(*) FROM outgoing WHERE id NOT IN {AMONG}"
@@ -24,7 +30,7 @@ class Outgoing:
 
     def remove(self, ids: list[str]) -> None:
         """Only `save` deletes them, once a second, so that no gate waits behind that sync."""
-        self._acknowledged.update(ids)
+        self._acknowledged.update(map(self._own_ids.pop, ids))
 
     def save(self) -> None:
         try:

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from alprd.apps.look_alikes import look_alikes
-from alprd.apps.reads import SURE, Read, one_apart
+from alprd.apps.reads import Read, one_apart
+from alprd.feed.events import SURE
 
 
 @dataclass(eq=False)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from alprd.feed.events import NAME, Event, unix_time
 from alprd.text import edit_distance, fold
 
-SURE = 0.9
 # A candidate with less than this is no ground for anything.
 _LEAST_CANDIDATE = 0.01
 
@@ -68,7 +67,7 @@ def from_event(event: Event, node: str) -> Read:
         read = Read(
             event["passage"] if event["type"] == "arrival" else event["id"],
             unix_time(event["time"]),
-            node,
+            event["node"] if "origin" in event else node,
             event["camera"],
             event["text"] if found else "",
             float(event["confidence"]) if found else 0,

@@ -10,6 +10,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from alprd.apps.application import Application, Step
 from alprd.apps.feeds import Batch, Follower
@@ -80,6 +81,13 @@ class Runner:
         for follower in self._followers:
             self._report.set_problem(f"feed {follower.name}".strip(), follower.problem)
         return worked
+
+    def obey(self, order: Mapping[str, Any]) -> tuple[dict, bytes]:
+        try:
+            with self._transaction():
+                return self._app.obey(order), b""
+        except (ValueError, sqlite3.Error, OSError) as error:
+            return {"error": str(error)}, b""
 
     def _follow(self) -> None:
         wants = self._app.wants_pictures

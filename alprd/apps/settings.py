@@ -1,7 +1,9 @@
 """What the applications' sections of the configuration share."""
 
 import codecs
+import functools
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,14 +71,20 @@ class AppSettings(Section):
     def cameras(self) -> Iterator[CameraName]:
         return (camera for cameras in self.roles.values() for camera in cameras)
 
-    def role_of(self, read: Read) -> str | None:
-        role = None
+    @functools.cached_property
+    def _roles_by_place(self) -> dict[tuple[str, str], list[tuple[str, str | None]]]:
+        places = defaultdict(list)
         for name, cameras in self.roles.items():
             for camera in cameras:
-                if (camera.node, camera.camera) == (read.node, read.camera):
-                    if camera.direction in (None, read.direction):
-                        return name
-                    role = None if read.direction else UNDECIDED
+                places[camera.node, camera.camera].append((name, camera.direction))
+        return dict(places)
+
+    def role_of(self, read: Read) -> str | None:
+        role = None
+        for name, direction in self._roles_by_place.get((read.node, read.camera), ()):
+            if direction in (None, read.direction):
+                return name
+            role = None if read.direction else UNDECIDED
         return role
 
     def refuse_shared_cameras(self) -> None:

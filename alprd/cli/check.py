@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Annotated
+from urllib.parse import urlsplit
 
 import typer
 
@@ -25,6 +26,16 @@ def check(path: Annotated[Path, typer.Argument(metavar="CONFIG.yaml")]) -> None:
         rows[f"camera {name}"] = f"{redact(camera.source)} ({'; '.join(notes)})"
         if not camera.is_url and not Path(camera.source).exists():
             say(f"alprd: camera {name}: its source does not exist; the lane will wait for it")
+    rows |= {"console": config.web.url} if config.web else {}
+    rows |= {
+        f"webhook {name}": urlsplit(hook.url).hostname for name, hook in config.webhooks.items()
+    }
+    rows |= {"mqtt": urlsplit(config.mqtt.url).hostname} if config.mqtt else {}
+    rows |= (
+        {"nats": ", ".join(urlsplit(u).hostname or "" for u in config.nats.url)}
+        if config.nats
+        else {}
+    )
     faults = []
     for name, settings in config.applications.items():
         rows[name] = ", ".join(dict.fromkeys(map(str, settings.cameras())))

@@ -2,6 +2,9 @@
 
 import contextlib
 import json
+import math
+import secrets
+import signal
 import socket
 import subprocess
 import sys
@@ -10,6 +13,9 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from alprd.cli import options
 from alprd.cli.console import INPUT_FAILED, fail, say
@@ -39,9 +45,14 @@ _APPLICATIONS = {
     "watchlist": _ZONE | {"plates": "wanted.csv"},
 }
 _PATIENCE_S = 300.0
+# With the console, the videos repeat after this long.
+_ROUND_S = 12
 
 
-def demo(as_json: options.Json = False) -> None:
+def demo(
+    as_json: options.Json = False,
+    web: Annotated[bool, typer.Option("--web", help="Keep running, with the console.")] = False,
+) -> None:
     """Send rendered lane videos through the real daemon, and print what a subscriber gets."""
     say(
         "These videos are rendered, not filmed.\n"
@@ -52,13 +63,18 @@ def demo(as_json: options.Json = False) -> None:
     )
     with tempfile.TemporaryDirectory(prefix="alprd-demo-") as name:
         folder = Path(name)
-        feed = _prepare(folder)
+        console = {"listen": _console_address(), "token": secrets.token_hex(6)} if web else None
+        feed = _prepare(folder, console)
         with (folder / "log").open("w") as log:
             command = [sys.executable, "-P", "-m", "alprd", "run", str(folder / "demo.yaml")]
             daemon = subprocess.Popen(command, stderr=log)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
-            for event in _story(daemon, feed, folder / "data"):
+            for event in _story(daemon, feed, folder / "data", console):
                 print(json.dumps(event) if as_json else event_line(event), flush=True)
+        except KeyboardInterrupt:
+            if not web:
+                raise
         except ChildProcessError:
             fail(f"the daemon failed:\n{(folder / 'log').read_text()}", INPUT_FAILED)
         finally:
@@ -74,19 +90,21 @@ def demo(as_json: options.Json = False) -> None:
     )
 
 
-def _prepare(folder: Path) -> dict[str, str]:
+def _prepare(folder: Path, console: dict[str, str] | None) -> dict[str, str]:
     """Writes the videos, the lists and the configuration. Returns the feed's endpoints."""
     from alprd.lanes.eye import Eye
     from alprd.lanes.settings import Camera
     from alprd.training.lane_video import Visit, write_lane_video
-    from alprd.vision.pipeline import Pipeline
+    from alprd.vision.neural import NeuralEngine
 
     with ThreadPoolExecutor() as pool:
         # Fills Numba's cache meanwhile, or each lane would compile the same kernels.
-        warm = pool.submit(lambda: Eye(Camera(source="none"), Pipeline()).warm_up())
+        warm = pool.submit(lambda: Eye(Camera(source="none"), NeuralEngine()).warm_up())
         for camera, vehicles in _SCENES.items():
             visits = [Visit(text, start_s) for text, start_s in vehicles.items()]
-            write_lane_video(folder / f"{camera}.mp4", visits, visits[-1].start_s + 2.8)
+            write_lane_video(
+                folder / f"{camera}.mp4", visits, _ROUND_S if console else visits[-1].start_s + 2.8
+            )
         warm.result()
     for name, text in _LISTS.items():
         (folder / name).write_text(text)
@@ -95,8 +113,23 @@ def _prepare(folder: Path) -> dict[str, str]:
     feed = {name: f"tcp://{address}" for name, address in zip(names, sockets, strict=True)}
     cameras = {camera: {"source": f"{camera}.mp4", "regions": ["de"]} for camera in _SCENES}
     config = {"feed": feed, "metrics": {"listen": metrics}, "cameras": cameras} | _APPLICATIONS
+    if console:
+        lane = {"loop": True, "zone": [[0.15, 0.25], [0.85, 0.25], [0.98, 0.98], [0.02, 0.98]]}
+        config |= {
+            "web": console,
+            "node": "demo",
+            "cameras": {n: c | lane for n, c in cameras.items()},
+        }
     (folder / "demo.yaml").write_text(json.dumps(config))
     return feed
+
+
+def _console_address() -> str:
+    try:
+        socket.create_server(("127.0.0.1", 8556)).close()
+    except OSError:
+        return free_addresses(1)[0]
+    return "127.0.0.1:8556"
 
 
 def free_addresses(count: int) -> list[str]:
@@ -107,11 +140,17 @@ def free_addresses(count: int) -> list[str]:
         return [f"127.0.0.1:{server.getsockname()[1]}" for server in servers]
 
 
-def _story(daemon: subprocess.Popen, feed: dict[str, str], data_dir: Path) -> Iterator[Event]:
+def _story(
+    daemon: subprocess.Popen, feed: dict[str, str], data_dir: Path, console: dict[str, str] | None
+) -> Iterator[Event]:
     """The events, until the videos have ended and the applications have had their say."""
     while daemon.poll() is None and not ask(feed["replay"], {"after": 0, "limit": 0}, None, 0.5):
         pass
     deadline_s, playing, seq = time.monotonic() + _PATIENCE_S, set(_SCENES), 0
+    if console:
+        deadline_s = math.inf
+        say(f"Open http://{console['listen']} and log in with the token {console['token']}")
+        say("Ctrl-C ends the demo.\n")
     with contextlib.closing(FeedReader(feed["publish"], 0, replay=feed["replay"])) as reader:
         while playing or not _is_settled(data_dir, seq):
             if daemon.poll() is not None or time.monotonic() > deadline_s:

@@ -29,6 +29,8 @@ def evaluate(
     region: options.Regions = None,
     crop: options.Crop = False,
     model: options.Model = None,
+    engine: options.Engine = "neural",
+    step: options.Steps = None,
     backend: options.Backend = None,
 ) -> None:
     """Score the reader on a labelled folder, and say where the misses were lost."""
@@ -38,7 +40,9 @@ def evaluate(
 
     with clear_errors():
         labels = read_labels(folder)
-        reader = FileReader(options.region_list(region), model, crop, backend)
+        reader = FileReader(
+            options.region_list(region), options.choice(engine, step, model), crop, backend
+        )
     score, failed = Score(), False
     with progress_bar() as show:
         for done, (name, plates) in enumerate(labels.items()):

@@ -1,7 +1,6 @@
 """`alprd events`"""
 
 import contextlib
-import csv
 import json
 import sys
 from pathlib import Path
@@ -12,16 +11,11 @@ import typer
 from alprd.cli import options
 from alprd.cli.console import clear_errors, fail, say
 from alprd.cli.lines import event_line
-from alprd.cli.moments import WHEN, moment_s
-from alprd.feed.events import Event
+from alprd.feed.events import Event, picture_ids
 from alprd.feed.journal import Journal
-from alprd.feed.search import Query, search
-from alprd.table import safe_cell
-
-_COLUMNS = (
-    *("seq", "time", "type", "camera", "text", "confidence", "region", "direction"),
-    *("first_seen", "last_seen", "frames", "trigger", "state", "reason", "id", "passage", "node"),
-)
+from alprd.feed.search import COLUMNS, Query, search
+from alprd.moments import WHEN, moment_s
+from alprd.table import csv_lines
 
 
 def events(
@@ -45,16 +39,15 @@ def events(
         fail("choose one of --json and --csv")
     with clear_errors(), contextlib.closing(Journal.existing(data_dir)) as journal:
         query = Query(plate, camera, tuple(kinds or ()), moment_s(since), moment_s(until), last)
-        table = csv.DictWriter(sys.stdout, _COLUMNS, lineterminator="\n")
         if as_csv:
-            table.writeheader()
+            sys.stdout.writelines(csv_lines([COLUMNS], "\n"))
         found = False
         for event in search(journal, query):
             found = True
             if pictures:
                 _save_pictures(journal, event, pictures)
             if as_csv:
-                table.writerow({name: safe_cell(event.get(name)) for name in _COLUMNS})
+                sys.stdout.writelines(csv_lines([map(event.get, COLUMNS)], "\n"))
             else:
                 print(json.dumps(event) if as_json else event_line(event))
     if not found:
@@ -62,7 +55,7 @@ def events(
 
 
 def _save_pictures(journal: Journal, event: Event, folder: Path) -> None:
-    for id in filter(None, event.get("evidence", {}).values()):
+    for id in picture_ids(event):
         if jpeg := journal.picture(id):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             (folder / f"{Path(id).name}.jpg").write_bytes(jpeg)

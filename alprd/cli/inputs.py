@@ -9,8 +9,8 @@ import cv2
 
 from alprd.cli.console import say
 from alprd.vision.backend import NOT_INSTALLED, choose_backend
+from alprd.vision.engines import Choice
 from alprd.vision.images import PHOTO_SUFFIXES, load_luma
-from alprd.vision.pipeline import Pipeline
 from alprd.vision.process import dedicate_process
 from alprd.vision.trace import Trace
 
@@ -45,20 +45,18 @@ def is_photo(path: Path) -> bool:
 class FileReader:
     """Reading raises OSError or ValueError."""
 
-    def __init__(
-        self, regions: list[str], model: Path | None, crop: bool, backend: str | None
-    ) -> None:
+    def __init__(self, regions: list[str], choice: Choice, crop: bool, backend: str | None) -> None:
         dedicate_process()
         cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
         chosen = choose_backend(backend or "auto")
         # Whoever has neither PyCUDA nor asked about it need not hear of it with every photo.
         if chosen.why_not_cuda and (backend or chosen.why_not_cuda != NOT_INSTALLED):
             say(f"alprd: {chosen}")
-        self._pipeline, self._crop = Pipeline(regions, model, chosen), crop
+        self.engine, self._crop = choice.make(regions, chosen), crop
 
     def photo(self, path: Path) -> tuple[Trace, tuple[int, ...]]:
         luma = load_luma(path)
-        return (self._pipeline.crop if self._crop else self._pipeline.scene)(luma), luma.shape
+        return (self.engine.crop if self._crop else self.engine.scene)(luma), luma.shape
 
     def video(self, path: Path, progress: Callable[[float], None]) -> Iterator["Track"]:
         # Only here, because photos need none of it, and it takes a sixth of their time.
@@ -70,6 +68,6 @@ class FileReader:
             raise ValueError("--crop is for photos, and this is none")
         camera = Camera(source=str(path.absolute()))
         try:
-            yield from read_video(camera, self._pipeline, progress)
+            yield from read_video(camera, self.engine, progress)
         except SourceError as error:
             raise ValueError(error.down.detail) from None

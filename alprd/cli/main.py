@@ -16,7 +16,16 @@ _COMMANDS = {
     module.rpartition(".")[2]: module
     for module in (
         *("demo", "read", "run", "tail", "check", "probe", "trigger", "events", "erase", "keygen"),
-        *("evaluate", "train", "apps.parking", "apps.toll", "apps.access", "apps.watchlist"),
+        *(
+            "evaluate",
+            "train",
+            "explain",
+            "worker",
+            "apps.parking",
+            "apps.toll",
+            "apps.access",
+            "apps.watchlist",
+        ),
     )
 }
 

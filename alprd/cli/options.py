@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from alprd.vision.engines import Choice
+
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object per line.")]
 Regions = Annotated[
     list[str] | None,
@@ -20,6 +22,13 @@ Backend = Annotated[
     str | None,
     typer.Option(metavar="auto|cpu|cuda", help="Where it runs. auto, the default, prefers a GPU."),
 ]
+Engine = Annotated[str, typer.Option(metavar="neural|classic", help="The recogniser.")]
+Steps = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--step", metavar="STEP=METHOD", help="A classic method, such as binarise=otsu. Repeatable."
+    ),
+]
 DataDir = Annotated[Path, typer.Option(metavar="DIR", help="The daemon's data folder.")]
 ServerKey = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The daemon's .key file, for a secured feed.")
@@ -31,3 +40,7 @@ SecretKey = Annotated[
 
 def region_list(typed: list[str] | None) -> list[str]:
     return [code.strip() for value in typed or () for code in value.split(",")]
+
+
+def choice(engine: str, steps: list[str] | None, model: Path | None) -> Choice:
+    return Choice(engine, dict(step.partition("=")[::2] for step in region_list(steps)), model)

@@ -29,7 +29,7 @@ def probe(
     from alprd.lanes.frame import Frame, SourceError
     from alprd.lanes.settings import redact
     from alprd.lanes.stream import Stream, rotation
-    from alprd.vision.pipeline import Pipeline
+    from alprd.vision.neural import NeuralEngine
     from alprd.vision.plate import width_px
 
     fields = {"source": source, "transport": transport, "timeout_s": 5, "username": username}
@@ -51,7 +51,7 @@ def probe(
     except SourceError as error:
         when = f" after {count} frames" if count else ""
         fail(f"{redact(source)}: {error}{when}", INPUT_FAILED)
-    pipeline = Pipeline()
+    pipeline = NeuralEngine()
     plates = [(plate, frame) for frame in frames for plate in pipeline.scene(frame.luma()).plates]
     plates = sorted((p for p in plates if p[0].confidence >= 0.5), key=lambda p: -p[0].confidence)
     image = (plates[0][1] if plates else frames[-1]).colour()

@@ -27,19 +27,26 @@ def read(
         typer.Argument(metavar="PATH...", help="Photos, videos, folders, or - for standard input."),
     ],
     as_json: options.Json = False,
+    form: Annotated[
+        str | None,
+        typer.Option("--format", metavar="openalpr", help="Print JSON lines in OpenALPR's form."),
+    ] = None,
     region: options.Regions = None,
     crop: options.Crop = False,
     model: options.Model = None,
-    engine: Annotated[str, typer.Option(metavar="neural", help="The recogniser.")] = "neural",
+    engine: options.Engine = "neural",
+    step: options.Steps = None,
     backend: options.Backend = None,
 ) -> None:
     """Read the plates in photos and videos."""
-    if engine != "neural":
-        fail(f'this version has no engine "{engine}"; use neural')
+    if form not in (None, "openalpr"):
+        fail(f'unknown format "{form}"; use openalpr, or --json for alprd\'s own')
     from alprd.cli.inputs import FileReader, media_in
 
     with clear_errors():
-        reader = FileReader(options.region_list(region), model, crop, backend)
+        reader = FileReader(
+            options.region_list(region), options.choice(engine, step, model), crop, backend
+        )
     failures = []
 
     def failed(name: object, why: str) -> None:
@@ -58,7 +65,7 @@ def read(
             names += map(str, found)
         else:
             failed(path, "holds no photos or videos")
-    printer = _Printer(as_json, max(map(len, names), default=0))
+    printer = _Printer(form or ("json" if as_json else None), max(map(len, names), default=0))
     with progress_bar() as show:
         for done, name in enumerate(names):
 
@@ -88,8 +95,8 @@ def _as_file(name: str) -> Iterator[Path]:
 
 
 class _Printer:
-    def __init__(self, as_json: bool, name_width: int) -> None:
-        self._as_json, self._width = as_json, max(4, name_width)
+    def __init__(self, form: str | None, name_width: int) -> None:
+        self._form, self._width = form, max(4, name_width)
         self._rows = self._passages = 0
 
     def file(
@@ -98,9 +105,15 @@ class _Printer:
         from alprd.cli.inputs import is_photo
 
         if is_photo(path):
+            started_s = time.time()
             trace, (height, width) = reader.photo(path)
             plates = [dataclasses.asdict(plate) for plate in trace.plates]
-            self._json({"file": name, "width": width, "height": height, "plates": plates})
+            self._json(
+                {"file": name, "width": width, "height": height, "plates": plates},
+                plates,
+                started_s,
+                time.time() - started_s,
+            )
             for plate in trace.plates:
                 self._row(name, plate, "{},{}".format(*plate.corners[0]))
             found = bool(plates)
@@ -113,17 +126,22 @@ class _Printer:
                 self._passages, found = self._passages + 1, True
                 place = {"node": host_name(), "seq": self._passages, "file": name}
                 place["position_s"] = round(track.best.time_s, 3)
-                self._json(passage(track, "file", started_s) | place)
+                event = passage(track, "file", started_s) | place
+                self._json(event, [event], started_s + track.best.time_s, 0)
                 self._row(name, track.plate, f"{track.first_s:.1f}-{track.last.time_s:.1f} s")
         if not found:
             self._row(name, None, "")
 
-    def _json(self, record: dict) -> None:
-        if self._as_json:
+    def _json(self, record: dict, plates: list, unix_s: float, took_s: float) -> None:
+        if self._form == "openalpr":
+            from alprd.bridges.openalpr import results
+
+            record = results(plates, record["width"], record["height"], unix_s, took_s * 1000)
+        if self._form:
             print(json.dumps(record), flush=True)
 
     def _row(self, name: str, plate: "Plate | None", where: str) -> None:
-        if self._as_json:
+        if self._form:
             return
         if not self._rows:
             print(f"{'FILE':<{self._width}}  {'PLATE':<10}  CONFIDENCE  REGION  WHERE")

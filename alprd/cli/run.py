@@ -19,6 +19,9 @@ def run(
         ),
     ],
     region: options.Regions = None,
+    engine: Annotated[
+        str | None, typer.Option(metavar="neural|classic", help="The recogniser.")
+    ] = None,
     backend: options.Backend = None,
 ) -> None:
     """Run the daemon until SIGTERM or Ctrl-C. SIGHUP reloads the configuration."""
@@ -30,14 +33,15 @@ def run(
     if "://" not in target and target.lower().endswith((".yaml", ".yml")):
         if region:
             fail("--region goes with a source; in a configuration, set each camera's regions")
-        if backend:
-            fail("--backend goes with a source; in a configuration, set the key backend")
+        for key in (key for key, value in (("backend", backend), ("engine", engine)) if value):
+            fail(f"--{key} goes with a source; in a configuration, set the key {key}")
         load = functools.partial(config.load, Path(target).absolute())
     else:
         if "://" not in target and not Path(target).exists():
             fail(f"{redact(target)}: no such file, folder or device")
         camera = {"source": target, "regions": options.region_list(region)}
         fields = {"cameras": {"camera": camera}, "backend": backend or "auto"}
+        fields["engine"] = engine or "neural"
         load = functools.partial(config.validate, fields, Path.cwd(), lambda _: "alprd")
     start_logging("supervisor")
     try:

@@ -16,6 +16,7 @@ class NetworkName(enum.StrEnum):
     READER = "reader"
     ISSUER = "issuer"
     LEGEND = "legend"
+    CHARACTERS = "characters"
 
 
 def train(
@@ -24,14 +25,17 @@ def train(
     steps: Annotated[int | None, typer.Option(min=1, help="Batches to train on.")] = None,
     region: options.Regions = None,
     crop: options.Crop = False,
+    engine: options.Engine = "neural",
     from_scratch: Annotated[
         list[NetworkName] | None,
         typer.Option(help="Train this network anew, on a FOLDER with crops/ and scenes/."),
     ] = None,
 ) -> None:
-    """Fine-tune the reader on your own plates. Run it again to resume."""
+    """Teach an engine your own plates. Run it again to resume."""
+    if engine not in ("neural", "classic"):
+        fail(f'unknown engine "{engine}"; use neural or classic')
     try:
-        from alprd.training import recipes
+        from alprd.training import classic_recipes, recipes
     except ModuleNotFoundError as error:
         fail(f'training needs {error.name}: run pip install ".[train]" in the source folder')
     with clear_errors(), progress_bar() as show:
@@ -41,8 +45,12 @@ def train(
             if news:
                 say(f"{name}, step {step} of {total}: {news}")
 
-        if from_scratch:
-            lines = recipes.from_scratch(folder, out, [*map(str, from_scratch)], steps, report)
-        else:
-            lines = recipes.fine_tune(folder, out, options.region_list(region), crop, steps, report)
+        names, lines = [*map(str, from_scratch or ())], []
+        if recipes.STEPS.keys() & names:
+            lines += recipes.from_scratch(folder, out, names, steps, report)
+        if NetworkName.CHARACTERS in names:
+            lines += classic_recipes.from_scratch(folder, out, steps, report)
+        if not names:
+            tune = classic_recipes.teach if engine == "classic" else recipes.fine_tune
+            lines = tune(folder, out, options.region_list(region), crop, steps, report)
     print("\n".join(lines))

@@ -5,53 +5,56 @@ import importlib.util
 import re
 import typing
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import yaml
-from pydantic import BaseModel, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
 
 from alprd.apps.access.settings import Access
 from alprd.apps.parking.settings import Parking
 from alprd.apps.settings import AppSettings
 from alprd.apps.toll.settings import Toll
 from alprd.apps.watchlist.settings import Watchlist
-from alprd.feed import wire
+from alprd.bridges.settings import Mqtt, Nats, Webhook
 from alprd.feed.events import host_name
-from alprd.feed.settings import Feed, Name, Node, Retention
+from alprd.feed.settings import Feed, Listener, Name, Node, Retention
 from alprd.lanes.settings import Camera
 from alprd.settings import LocalPath, Section
+from alprd.vision.classic.steps import choose_steps
+from alprd.vision.engines import Choice
+from alprd.vision.formats import is_format_file
+from alprd.web.settings import Web
 
 Place = tuple[str | int, ...]
-_EXTRAS = {"gpio": "gpiod", "serial": "serial"}
+_EXTRAS = {"gpio": "gpiod", "serial": "serial", "mqtt": "paho", "nats": "nats"}
+_SECRETS = {"password", "headers", "token", "read_token", "secret"}
 
 
 class ConfigError(ValueError):
     """One line per fault."""
 
 
-class Metrics(Section):
+class Metrics(Listener):
     listen: str = "127.0.0.1:9556"
-    insecure: bool = False
-
-    @property
-    def address(self) -> tuple[str, int]:
-        return wire.host_and_port(f"tcp://{self.listen}")
 
     @model_validator(mode="after")
     def _is_safe(self) -> Self:
-        try:
-            host, _ = self.address
-        except ValueError:
-            raise ValueError(f'listen: "{self.listen}" is not like 127.0.0.1:9556') from None
-        if not wire.is_loopback(host) and not self.insecure:
+        if self.is_exposed and not self.insecure:
             raise ValueError("listen is open to the network and has no login: set insecure: true")
         return self
+
+
+def _steps(named: dict[str, str]) -> dict[str, str]:
+    choose_steps(named)
+    return named
 
 
 class Config(Section):
     data_dir: LocalPath = Field(default=Path("data"), validate_default=True)
     node: Name = Field(default_factory=host_name)
     model: LocalPath | None = None
+    engine: Literal["neural", "classic"] = "neural"
+    classic: Annotated[dict[str, str], AfterValidator(_steps)] = Field(default_factory=dict)
     backend: Literal["auto", "cpu", "cuda"] = "auto"
     feed: Feed = Feed()
     metrics: Metrics = Metrics()
@@ -62,15 +65,23 @@ class Config(Section):
     toll: Toll | None = None
     access: Access | None = None
     watchlist: Watchlist | None = None
+    web: Web | None = None
+    webhooks: dict[Name, Webhook] = Field(default_factory=dict)
+    mqtt: Mqtt | None = None
+    nats: Nats | None = None
+
+    @property
+    def choice(self) -> Choice:
+        return Choice(self.engine, self.classic, self.model)
 
     @property
     def applications(self) -> dict[str, AppSettings]:
         return {name: value for name, value in self if isinstance(value, AppSettings)}
 
     def nodes_of(self, settings: AppSettings) -> dict[str, Node]:
-        """The feeds that an application reads. This node's has no name."""
+        """The feeds that an application reads. This node's has no name, and holds NATS's too."""
         nodes = {"": self.feed.as_node} | self.nodes
-        named = {camera.node for camera in settings.cameras()}
+        named = {c.node if c.node in self.nodes else "" for c in settings.cameras()}
         return nodes if settings is self.watchlist else {n: nodes[n] for n in nodes if n in named}
 
 
@@ -110,7 +121,7 @@ def validate(fields: dict, folder: Path, where: typing.Callable[[Place], str]) -
             for fault in error.errors()
         ]
         raise ConfigError("\n".join(faults)) from None
-    unmet = *_unknown_cameras(config), *_unmet_needs(config)
+    unmet = *_unknown_cameras(config), *_remote_faults(config), *_unmet_needs(config)
     if faults := [f"{where(place)}: {fault}" for place, fault in unmet]:
         raise ConfigError("\n".join(faults))
     return config
@@ -141,7 +152,10 @@ def _plain(node: yaml.Node, place: Place, lines: dict[Place, int], path: Path) -
         own[key] = _plain(value, (*place, key), lines, path)
     fields = merged | own
     # An empty section is one whose keys are all commented out.
-    return fields if place else {key: value for key, value in fields.items() if value is not None}
+    if place:
+        return fields
+    fields |= {"web": {}} if fields.get("web", True) is None else {}  # whose keys all have defaults
+    return {key: value for key, value in fields.items() if value is not None}
 
 
 def _reword(fault: Any) -> str:
@@ -167,11 +181,7 @@ def _reword(fault: Any) -> str:
         return str(fault["ctx"]["error"])
     shown = fault["input"] if isinstance(fault["input"], str) else None
     expected = fault["msg"].replace("Input should be", "expected").split(", unable")[0]
-    return (
-        f'{expected}, not "{shown}"'
-        if shown and not {"password", "headers"} & set(place)
-        else expected
-    )
+    return f'{expected}, not "{shown}"' if shown and not _SECRETS & set(place) else expected
 
 
 def _keys_at(place: Place) -> list[str]:
@@ -198,17 +208,27 @@ def _unknown_cameras(config: Config) -> typing.Iterator[tuple[Place, str]]:
             kind, typed, known = "camera", camera.camera, list(config.cameras)
             if camera.node:
                 kind, typed, known = "node", camera.node, list(config.nodes)
+            if (
+                camera.node
+                and camera.node != config.node
+                and config.nats
+                and config.nats.follows(typed)
+            ):
+                continue
             if typed not in known:
+                hint = "; or name it under nats.follow" if camera.node and config.nats else ""
                 there = ", ".join(known) or "none; another node's camera is written NODE/CAMERA"
-                yield (name,), f'"{typed}" is no {kind} under {kind}s, which has {there}'
+                yield (name,), f'"{typed}" is no {kind} under {kind}s, which has {there}' + hint
 
 
 def _unmet_needs(config: Config) -> typing.Iterator[tuple[Place, str]]:
-    if config.model:
-        from alprd.vision.pipeline import Pipeline  # only here: it would triple the start-up
+    if config.classic and config.engine != "classic":
+        yield ("classic",), "these steps need the line engine: classic"
+    elif config.model:
+        from alprd.vision.backend import CPU  # only here: it would triple the start-up
 
         try:
-            Pipeline(model=config.model)
+            config.choice.make((), CPU)
         except ValueError as error:
             yield ("model",), str(error)
     if config.backend == "cuda":
@@ -221,10 +241,23 @@ def _unmet_needs(config: Config) -> typing.Iterator[tuple[Place, str]]:
     devices: dict[Place, object] = {
         ("cameras", name, "trigger", extra): getattr(camera.trigger, extra, None)
         for name, camera in config.cameras.items()
-        for extra in _EXTRAS
+        for extra in ("gpio", "serial")
     }
+    devices |= {("mqtt",): config.mqtt, ("nats",): config.nats}
     for name, gate in config.access.gates.items() if config.access else ():
         devices["access", "gates", name, "gpio"] = gate.gpio
     for place, device in devices.items():
         if device and not importlib.util.find_spec(_EXTRAS[extra := str(place[-1])]):
             yield place, f'needs the extra "{extra}": pip install ".[{extra}]" in the source'
+
+
+def _remote_faults(config: Config) -> typing.Iterator[tuple[Place, str]]:
+    for name, camera in config.cameras.items():
+        if camera.trigger and camera.trigger.remote:
+            place = "cameras", name, "trigger", "remote"
+            if not config.nats:
+                yield place, "workers are reached through NATS: add the section nats"
+            if any(map(is_format_file, camera.regions)):
+                yield place, "workers know only the built-in regions, and no format file"
+            if Path(camera.source).is_dir():
+                yield place, "a watched folder is read on its own node"

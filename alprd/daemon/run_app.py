@@ -10,6 +10,7 @@ from alprd.apps.outgoing import Outgoing
 from alprd.apps.runner import Runner
 from alprd.apps.settings import AppSettings
 from alprd.daemon.worker import MISCONFIGURED, Line
+from alprd.feed.door import Door
 from alprd.feed.link import Sender
 from alprd.feed.settings import Node, Retention
 
@@ -24,6 +25,7 @@ def main(
     data_dir: Path,
     name: str,
     settings: AppSettings,
+    node: str,
     nodes: dict[str, Node],
     retention: Retention,
 ) -> int:
@@ -36,10 +38,12 @@ def main(
         # A ledger is money: nothing replaces a damaged one but a person.
         log.error("cannot use %s: %s", path, error)
         return MISCONFIGURED
-    sender = Sender(data_dir, f"app.{name}", Outgoing(ledger))
+    sender = Sender(data_dir, f"app.{name}", Outgoing(ledger, node))
+    door = Door(data_dir, f"app.{name}")
     try:
         while not line.stopping:
-            if runner.turn(_SENDING_S if sender.is_sending else _TURN_S):
+            worked = runner.turn(_SENDING_S if sender.is_sending else _TURN_S)
+            if door.serve(runner.obey) or worked:
                 sender.send()
             sender.exchange()
             sender.describe(line.report)

@@ -4,24 +4,28 @@ import logging
 import math
 import os
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from alprd.daemon.worker import MISCONFIGURED, Line
+from alprd.feed.door import Door
 from alprd.feed.link import HubLink
 from alprd.lanes.capture import Capture
 from alprd.lanes.eye import Eye
 from alprd.lanes.frame import Down, Frame, Quiet
 from alprd.lanes.lane import TRIGGER_DELAY_S, Lane
 from alprd.lanes.packets import Dam
+from alprd.lanes.preview import Preview
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources import signs
 from alprd.lanes.stream import is_live
+from alprd.lanes.thin import ThinLane
 from alprd.vision.backend import choose_backend
-from alprd.vision.pipeline import Pipeline
+from alprd.vision.engines import Choice
 from alprd.vision.process import dedicate_process
 
 # The longest sleep. A frame that is due, or a word from the hub, ends it at once.
-_TURN_S = 0.25
+_TURN_S, _BUSY_S = 0.25, 0.02
 # Under overload, analysis yields to decoding and to the hub.
 _NICENESS = 3
 # Frames held while the lane is busy, for a trigger's sake. Only the newest is read otherwise.
@@ -36,22 +40,36 @@ log = logging.getLogger(__name__)
 
 
 def main(
-    line: Line, data_dir: Path, name: str, camera: Camera, model: Path | None, backend: str
+    line: Line, data_dir: Path, name: str, camera: Camera, choice: Choice, backend: str
 ) -> int:
     dedicate_process()
     try:
         chosen = choose_backend(backend)
-        eye = Eye(camera, Pipeline(camera.regions, model, chosen))
+        eye = Eye(camera, choice.make(camera.regions, chosen))
         link = HubLink(data_dir, name, lane=True)
-        drafts = link.outbox.drafts()
+        drafts = link.own_drafts("passage")
     except ValueError as error:
         log.error("%s", error)
         return MISCONFIGURED
     log.info("%s", chosen)
     eye.warm_up()
-    report, live, rules = line.report, is_live(camera), camera.trigger
-    lane = Lane(name, camera, eye, link, report)
+    lane = Lane(name, camera, eye, link, line.report)
     lane.restore(drafts, time.monotonic())
+    return drive(line, data_dir, name, camera, lane, link)
+
+
+def drive(
+    line: Line,
+    data_dir: Path,
+    name: str,
+    camera: Camera,
+    lane: Lane | ThinLane,
+    link: HubLink,
+    is_busy: Callable[[], bool] = lambda: False,
+) -> int:
+    """Hands a lane its frames and triggers until it is told to stop. `is_busy` runs every turn."""
+    report, live, rules = line.report, is_live(camera), camera.trigger
+    door, preview = Door(data_dir, f"lane.{name}"), Preview(report)
     dam: Dam | None = None
     if rules and rules.hold_packets:
         dam = Dam(rules.before_s + TRIGGER_DELAY_S)
@@ -63,8 +81,9 @@ def main(
     while not line.stopping:
         capture.wake_from(lane.due_s())
         if dam:
-            dam.wanted_s = lane.wanted_s()
-        link.wait(_TURN_S, capture.fileno())
+            wishes = lane.wanted_s(), preview.wanted_s()
+            dam.wanted_s = min((time_s for time_s in wishes if time_s is not None), default=None)
+        ready = link.wait(_BUSY_S if is_busy() else _TURN_S, capture.fileno(), door.socket)
         taken, dropped = capture.take()
         frames = [sign for sign in taken if isinstance(sign, Frame)]
         for sign in taken:
@@ -81,6 +100,9 @@ def main(
                 dropped += sign.skipped
         for trigger in link.exchange():
             lane.trigger(trigger, time.monotonic())
+        preview.frame = frames[-1] if frames else preview.frame
+        if door.socket in ready:
+            door.serve(lambda request: preview.answer(request, lane.tracks))
         now_s, held_s = time.monotonic(), dam.packet_s if dam else -math.inf
         if not taken:
             lane.idle(now_s)

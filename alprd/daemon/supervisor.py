@@ -14,7 +14,7 @@ from alprd.daemon import systemd
 from alprd.daemon.config import Config, ConfigError
 from alprd.daemon.metrics import Monitor
 from alprd.daemon.process import Process
-from alprd.daemon.table import HUB, process_table
+from alprd.daemon.table import HUB, WEB, process_table
 from alprd.daemon.worker import MISCONFIGURED
 from alprd.lanes.settings import redact
 
@@ -79,7 +79,8 @@ class Supervisor:
             notifier.send("STOPPING=1")
             log.info("stopping: finishing open passages")
             # Triggers first and the hub last, so that each can hand on what it holds.
-            for prefixes in (("gpio.", "serial."), ("lane.",), ("app.",), (HUB,)):
+            inputs, bridges = ("gpio.", "serial.", "nats.", WEB), ("webhook.", "mqtt", "nats")
+            for prefixes in (inputs, ("lane.",), ("app.",), bridges, (HUB,)):
                 group = [p for name, p in self._processes.items() if name.startswith(prefixes)]
                 while any(process.running for process in group):
                     for process in group:

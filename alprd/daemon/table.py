@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from alprd.daemon.config import Config
+from alprd.web.site import Site
 
-HUB = "hub"
+HUB, WEB = "hub", "web"
 
 
 @dataclass(frozen=True)
@@ -17,14 +18,51 @@ def process_table(config: Config) -> dict[str, Row]:
     hub = config.data_dir, config.node, config.feed, config.retention
     table = {HUB: Row("alprd.daemon.run_hub", hub)}
     for name, camera in config.cameras.items():
-        lane = config.data_dir, name, camera, config.model, config.backend
+        lane = config.data_dir, name, camera, config.choice, config.backend
         table[f"lane.{name}"] = Row("alprd.daemon.run_lane", lane)
+        if camera.trigger and camera.trigger.remote:
+            thin = config.data_dir, name, camera, config.node, config.nats
+            table[f"lane.{name}"] = Row("alprd.daemon.run_thin_lane", thin)
         # Inputs have their own process, so that no edge is missed while a lane restarts.
         for kind in ("gpio", "serial"):
             if settings := getattr(camera.trigger, kind, None):
                 arguments = config.data_dir, name, kind, settings
                 table[f"{kind}.{name}"] = Row("alprd.daemon.run_input", arguments)
     for name, settings in config.applications.items():
-        app = config.data_dir, name, settings, config.nodes_of(settings), config.retention
+        app = (
+            config.data_dir,
+            name,
+            settings,
+            config.node,
+            config.nodes_of(settings),
+            config.retention,
+        )
         table[f"app.{name}"] = Row("alprd.daemon.run_app", app)
+    bridges = {f"webhook.{name}": webhook for name, webhook in config.webhooks.items()}
+    for name, bridge in (bridges | {"mqtt": config.mqtt, "nats": config.nats}).items():
+        if bridge:
+            own = config.node, config.feed.as_node, config.retention
+            table[name] = Row("alprd.daemon.run_bridge", (config.data_dir, name, bridge, *own))
+    if config.nats and config.nats.follow:
+        follower = config.data_dir, config.nats, config.node, config.retention
+        table["nats.follow"] = Row("alprd.daemon.run_follower", follower)
+    if config.web:
+        table[WEB] = Row("alprd.daemon.run_web", (config.web, _site(config)))
     return table
+
+
+def _site(config: Config) -> Site:
+    cameras = {name: (camera.zone, camera.masks) for name, camera in config.cameras.items()}
+    return Site(
+        node=config.node,
+        data_dir=config.data_dir,
+        feed=config.feed.as_node,
+        trigger=config.feed.reached_at("trigger"),
+        metrics=config.metrics.address,
+        retention=config.retention,
+        cameras=cameras,
+        applications=config.applications,
+        choice=config.choice,
+        backend=config.backend,
+        nats=config.nats,
+    )

@@ -13,7 +13,7 @@ from alprd.feed.outbox import OUTBOXES, open_outbox
 from alprd.feed.storage import flush_log, transaction
 from alprd.text import fold
 
-_KEPT_FIELDS = "schema", "id", "time", "camera", "node", "journal", "seq"
+_KEPT_FIELDS = "schema", "id", "time", "camera", "node", "journal", "seq", "origin"
 
 
 def plates_named(event: Mapping[str, Any]) -> set[str]:

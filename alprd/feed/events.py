@@ -8,6 +8,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 SCHEMA = 1
+# The confidence from which a read is sure.
+SURE = 0.9
 # Camera and node names go into topics, file names and metric labels.
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 
@@ -67,11 +69,21 @@ def no_read(trigger: Event, reason: str, passage: str | None = None) -> Event:
     )
 
 
+def place(event: Event) -> str:
+    """Its camera as a configuration would name it: `entry`, or `north/entry` on another node."""
+    node = event.get("camera_node") or (event["node"] if "origin" in event else None)
+    return f"{node}/{event['camera']}" if node else str(event["camera"])
+
+
+def picture_ids(event: Event) -> list[str]:
+    return [id for id in (event.get("evidence") or {}).values() if id]
+
+
 def topic(event: Event) -> bytes:
     return f"{event['type']}.{event.get('camera') or event['node']}".encode()
 
 
-def encode(message: dict[str, Any]) -> bytes:
+def encode(message: dict[str, Any] | list[Any]) -> bytes:
     return json.dumps(message, separators=(",", ":"), allow_nan=False).encode()
 
 
@@ -90,6 +102,10 @@ def decode(data: bytes) -> Event:
     return Event(message)
 
 
+def _is_picture_id(id: object) -> bool:
+    return id is None or (isinstance(id, str) and bool(re.fullmatch(r"[\w-]{1,128}", id, re.ASCII)))
+
+
 def check(event: Event) -> Event:
     """Raises ValueError unless the journal can store the event."""
     for name in ("type", "id", "camera"):
@@ -98,6 +114,14 @@ def check(event: Event) -> Event:
     for name in ("text", "trigger", "passage"):
         if not isinstance(value := event.get(name) or "", str) or not value.isascii():
             raise ValueError(f"{name} must be ASCII text")
-    unix_time(event.get("time"))
+    evidence, confidence = event.get("evidence") or {}, event.get("confidence", 0)
+    if not isinstance(evidence, dict) or not all(map(_is_picture_id, evidence.values())):
+        raise ValueError("evidence must hold the ids of pictures")
+    if not isinstance(confidence, int | float):
+        raise ValueError("confidence must be a number")
+    if not re.fullmatch(NAME, str(event.get("camera_node") or "none")):
+        raise ValueError("camera_node must be a node's name")
+    for stamp in (event.get("time"), event.get("last_seen") or event.get("time")):
+        unix_time(stamp)
     encode(event)
     return event

@@ -9,7 +9,7 @@ from pathlib import Path
 import zmq
 
 from alprd.feed import wire
-from alprd.feed.events import Event, encode, new_event, no_read, topic, unix_time
+from alprd.feed.events import Event, encode, new_event, no_read, place, topic, unix_time
 from alprd.feed.journal import JOURNAL_FILE, Journal
 from alprd.feed.outbox import OUTBOXES, drain
 from alprd.feed.requests import replay_request, trigger_request
@@ -165,8 +165,8 @@ class Hub:
                 self._dispatch([event])
                 continue
             self._sockets.publish.send_multipart([topic(event), encode(event)])
-            self._report.count("events", event["camera"], event["type"])
-            if event["type"] == "arrival":
+            self._report.count("events", place(event), event["type"])
+            if event["type"] == "arrival" and "origin" not in event:
                 latency_s = max(0, time.time() - unix_time(event["time"]))
                 self._report.timings["arrival_latency_seconds", event["camera"]].append(latency_s)
         self._report.set_problem("journal", None)

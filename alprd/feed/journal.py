@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from alprd.feed.age import Age
-from alprd.feed.events import Event, decode, encode, new_id, unix_time
+from alprd.feed.events import Event, decode, encode, new_id, place, unix_time
 from alprd.feed.storage import open_database, transaction
 from alprd.feed.submission import Submission
 from alprd.text import fold
@@ -93,7 +93,8 @@ class Journal:
                     stored += [event] if self._add_trigger(event) else []
                 elif not self._is_repeat(event) and self._answer(event):
                     seq += 1
-                    event.update(node=node, journal=self.id, seq=seq)
+                    event.update(node=event["node"] if "origin" in event else node)
+                    event.update(journal=self.id, seq=seq)
                     self._add_event(event, submission.pictures)
                     stored.append(event)
         return stored
@@ -110,7 +111,8 @@ class Journal:
 
     def _answer(self, event: Event) -> bool:
         """Lets only the first answer name a trigger. False if that leaves nothing to say."""
-        if event["type"] not in ("passage", "no_read") or not event.get("trigger"):
+        answers = event["type"] in ("passage", "no_read") and "origin" not in event
+        if not answers or not event.get("trigger"):
             return True
         if self.value("SELECT answered FROM triggers WHERE id = ?", event["trigger"]):
             event["trigger"] = None
@@ -120,7 +122,7 @@ class Journal:
 
     def _add_event(self, event: Event, pictures: dict[str, bytes]) -> None:
         plate = fold(event["text"]) if event.get("text") else None
-        row = event["seq"], event["id"], event["type"], event["camera"], plate
+        row = event["seq"], event["id"], event["type"], place(event), plate
         self.database.execute(
             "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             (*row, unix_time(event["time"]), self.age.now_s, encode(event)),
@@ -149,6 +151,10 @@ class Journal:
     def trigger_camera(self, id: str) -> str | None:
         body = self.value("SELECT body FROM triggers WHERE id = ?", id)
         return body and decode(body)["camera"]
+
+    def event(self, id: str) -> Event | None:
+        body = self.value("SELECT body FROM events WHERE id = ?", id)
+        return body and decode(body)
 
     def picture(self, id: str) -> bytes | None:
         return self.value("SELECT jpeg FROM pictures WHERE id = ?", id)

@@ -9,7 +9,7 @@ import zmq
 
 from alprd.feed import wire
 from alprd.feed.events import Event, decode
-from alprd.feed.outbox import OUTBOXES, Outbox
+from alprd.feed.outbox import DRAFT_FIELD, OUTBOXES, Outbox
 from alprd.feed.submission import Submission, pack
 from alprd.report import Report
 
@@ -17,6 +17,8 @@ _RESEND_S = 1.0
 _HELLO_S = 0.5
 # Events sent at once. Each window costs two syncs, and holds its pictures in memory.
 _WINDOW = 128
+# More than the vehicles that one camera can have in view.
+_DRAFTS = 100
 
 
 class Queue(Protocol):
@@ -45,7 +47,7 @@ class Sender:
         self._socket.routing_id = name.encode()
         self._socket.sndhwm = 2
         self._socket.immediate = True  # the outbox is the only queue, so order survives a restart
-        self._socket.connect(wire.intake_endpoint(data_dir))
+        self._socket.connect(wire.private_endpoint(data_dir))
         self._in_flight: set[str] = set()
         self._resend_s = self._hello_s = 0.0
         self._idle = False
@@ -59,9 +61,10 @@ class Sender:
         self._idle = False
         self._send_next()
 
-    def wait(self, wait_s: float, descriptor: int) -> None:
-        """Until the hub has something to say, or the descriptor is readable."""
-        zmq.zmq_poll([(self._socket, zmq.POLLIN), (descriptor, zmq.POLLIN)], round(wait_s * 1000))
+    def wait(self, wait_s: float, *others: int | zmq.Socket) -> list[int | zmq.Socket]:
+        """Until the hub has something to say, or one of the others. Returns those that have."""
+        watched = [(source, zmq.POLLIN) for source in (self._socket, *others)]
+        return [source for source, _ in zmq.zmq_poll(watched, round(wait_s * 1000))]
 
     def exchange(self, wait_s: float = 0) -> list[Event]:
         """Does what is due. Returns the triggers that the hub holds open, repeats included."""
@@ -121,6 +124,14 @@ class HubLink(Sender):
     def __init__(self, data_dir: Path, name: str, lane: bool) -> None:
         self.outbox = Outbox(data_dir / OUTBOXES / f"{name}.db")
         super().__init__(data_dir, name, self.outbox, lane)
+
+    def own_drafts(self, type: str) -> list[Submission]:
+        """Those of that type. Any that another kind of lane left are published as they stand."""
+        while others := [d for d in self.outbox.drafts(_DRAFTS) if d.event["type"] != type]:
+            for draft in others:
+                draft.event.pop(DRAFT_FIELD, None)
+                self.submit(draft)
+        return self.outbox.drafts(_DRAFTS)
 
     def submit(self, submission: Submission) -> None:
         self.outbox.put(submission)

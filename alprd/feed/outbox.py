@@ -64,8 +64,14 @@ class Outbox:
         """The oldest events that the hub has not acknowledged."""
         return self._entries(draft=False, limit=limit)
 
-    def drafts(self) -> list[Submission]:
-        drafts = self._entries(draft=True, limit=1000)
+    def holds(self, id: str) -> bool:
+        if id in self._unsaved:
+            return self._unsaved[id] is not None
+        query = "SELECT 1 FROM events WHERE id = ?"
+        return bool(self._attempt(lambda database: database.execute(query, (id,)).fetchall()))
+
+    def drafts(self, limit: int = 1000) -> list[Submission]:
+        drafts = self._entries(draft=True, limit=limit)
         erased = [draft.event["id"] for draft in drafts if draft.event["type"] == "erased"]
         self.remove(erased)
         return [draft for draft in drafts if draft.event["id"] not in erased]

@@ -8,6 +8,11 @@ from alprd.feed.journal import Journal
 from alprd.text import fold, normalise
 
 _PAGE = 1000
+# Of events as CSV.
+COLUMNS = (
+    *("seq", "time", "type", "camera", "text", "confidence", "region", "direction"),
+    *("first_seen", "last_seen", "frames", "trigger", "state", "reason", "id", "passage", "node"),
+)
 
 
 @dataclass(frozen=True)

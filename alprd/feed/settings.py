@@ -81,15 +81,14 @@ class Feed(Section):
         trigger = self.trigger or wire.with_port(wire.DEFAULT_TRIGGER, highest + 1)
         return {"publish": self.publish, "replay": replay, "trigger": trigger}
 
+    def reached_at(self, name: str) -> str:
+        """Where this node's own processes connect to one of its sockets."""
+        endpoint = re.sub(r"//(\*|0\.0\.0\.0):", "//127.0.0.1:", self.endpoints[name])
+        return endpoint.replace("[::]", "[::1]")
+
     @property
     def as_node(self) -> Node:
-        """How this node's own applications reach it."""
-        publish, replay = (
-            re.sub(r"//(\*|0\.0\.0\.0):", "//127.0.0.1:", self.endpoints[name]).replace(
-                "[::]", "[::1]"
-            )
-            for name in ("publish", "replay")
-        )
+        publish, replay = self.reached_at("publish"), self.reached_at("replay")
         public = self.secret_key and zmq.curve_public(self.secret_key)
         return Node.model_construct(
             publish=publish, replay=replay, server_key=public, secret_key=self.secret_key
@@ -109,6 +108,25 @@ class Feed(Section):
                     "(see alprd keygen), or insecure: true"
                 )
         return self
+
+
+class Listener(Section):
+    """An HTTP server."""
+
+    listen: str
+    insecure: bool = False
+
+    @property
+    def address(self) -> tuple[str, int]:
+        try:
+            return wire.host_and_port(f"tcp://{self.listen}")
+        except ValueError:
+            example = type(self).model_fields["listen"].default
+            raise ValueError(f'listen: "{self.listen}" is not like {example}') from None
+
+    @property
+    def is_exposed(self) -> bool:
+        return not wire.is_loopback(self.address[0])
 
 
 class Retention(Section):

@@ -36,7 +36,7 @@ class HubSockets:
             raise
         self.intake = self._keep(wire.make_socket(zmq.ROUTER))
         self.intake.router_handover = True  # a restarted lane comes back under its old name
-        self.intake.bind(wire.intake_endpoint(data_dir))
+        self.intake.bind(wire.private_endpoint(data_dir))
 
     def _keep(self, socket: zmq.Socket) -> zmq.Socket:
         self._all.append(socket)

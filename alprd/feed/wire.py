@@ -42,9 +42,13 @@ def is_loopback(host: str) -> bool:
 
 
 @functools.cache
-def intake_endpoint(data_dir: Path) -> str:
-    """The hub's private socket, named through a descriptor: socket paths end at 107 bytes."""
-    return f"ipc:///proc/self/fd/{os.open(data_dir, os.O_PATH)}/{INTAKE_FILE}"
+def _descriptor(data_dir: Path) -> int:
+    return os.open(data_dir, os.O_PATH)
+
+
+def private_endpoint(data_dir: Path, name: str = INTAKE_FILE) -> str:
+    """A socket in the data folder, named through a descriptor: socket paths end at 107 bytes."""
+    return f"ipc:///proc/self/fd/{_descriptor(data_dir)}/{name}"
 
 
 def make_socket(kind: int, endpoint: str = "", most_bytes: int = 1 << 24) -> zmq.Socket:

@@ -27,6 +27,14 @@ class Window:
     seen: dict[Track, float] = field(default_factory=dict)  # how well each showed in it
 
 
+def open_window(trigger: Event, rules: Trigger, offset_s: float, now_s: float) -> Window:
+    # Never far ahead, or a clock that was stepped back would put the answer off.
+    time_s = min(unix_time(trigger["time"]) - offset_s, now_s + 5)
+    start_s, end_s = time_s - rules.before_s, time_s + rules.after_s
+    # Held packets are decoded only now, however late the trigger is.
+    return Window(trigger, time_s, start_s, end_s, max(end_s, now_s) + _GRACE_S)
+
+
 @dataclass(frozen=True)
 class Answer:
     window: Window
@@ -49,11 +57,7 @@ class Answers:
         if trigger["id"] in self._known:
             return
         self.remember(trigger["id"])
-        # Never far ahead, or a clock that was stepped back would put the answer off.
-        time_s = min(unix_time(trigger["time"]) - offset_s, now_s + 5)
-        start_s, end_s = time_s - self._rules.before_s, time_s + self._rules.after_s
-        # Held packets are decoded only now, however late the trigger is.
-        window = Window(trigger, time_s, start_s, end_s, max(end_s, now_s) + _GRACE_S)
+        window = open_window(trigger, self._rules, offset_s, now_s)
         self.windows = sorted([*self.windows, window], key=lambda window: window.time_s)
 
     def wants(self, time_s: float) -> bool:

@@ -13,7 +13,7 @@ from alprd.lanes.motion import MotionGate
 from alprd.lanes.settings import Camera
 from alprd.lanes.track import Track
 from alprd.vision.boxes import bounding_box, iou
-from alprd.vision.pipeline import Pipeline
+from alprd.vision.engine import Engine
 from alprd.vision.plate import Plate
 from alprd.vision.rectify import Pyramid
 from alprd.vision.verify import Detection
@@ -45,8 +45,8 @@ class Look:
 
 
 class Eye:
-    def __init__(self, camera: Camera, pipeline: Pipeline) -> None:
-        self._pipeline, self._interval_s = pipeline, _EARLY * camera.search_interval_s
+    def __init__(self, camera: Camera, engine: Engine) -> None:
+        self._engine, self._interval_s = engine, _EARLY * camera.search_interval_s
         self._gate = MotionGate(camera)
         self._zone = np.array(camera.zone, np.float32) if camera.zone else None
         self._masks = [np.array(mask, np.float32) for mask in camera.masks]
@@ -56,9 +56,8 @@ class Eye:
         """Compiles the kernels, which would otherwise cost the first vehicle."""
         noise = np.random.default_rng(0).integers(0, 255, (64, 128), np.uint8)
         self._gate.update(noise)
-        self._pipeline.scene(full_range(noise))
-        plate = Plate("", 0, ((0, 0), (128, 0), (128, 64), (0, 64)), None, ())
-        self._pipeline.with_issuer(Pyramid(noise), plate)
+        full_range(noise)
+        self._engine.warm_up()
 
     def due_s(self, tracks: Sequence[Track]) -> float:
         """The time from which a frame is worth a look."""
@@ -90,7 +89,7 @@ class Eye:
         pyramid = Pyramid(plane if is_full_range else full_range(plane))
         seconds = {"prepare": time.perf_counter() - started}
         expected = {track: track.outline_at(time_s) for track in sought}
-        finder, outlines = self._pipeline.finder, list(expected.values())
+        finder, outlines = self._engine.finder, list(expected.values())
         if sweep:
             trace = finder.everywhere(pyramid, outlines)
         else:
@@ -99,7 +98,7 @@ class Eye:
         settled = {t: o for t, o in expected.items() if not afresh and _is_settled(t, time_s)}
         followed, unknown = self._follow(news, settled, plane.shape, time_s)
         readable = [found for found in unknown if sweep or found.logit > _READ_LOGIT]
-        self._pipeline.read(pyramid, trace, readable, careful=afresh)
+        self._engine.read(pyramid, trace, readable, careful=afresh)
         glimpses = [_middle(found) for found in news if found.logit > _GLIMPSE_LOGIT]
         return Look(trace.plates, glimpses, resting | followed, seconds | trace.seconds)
 
@@ -135,7 +134,7 @@ class Eye:
         best = track.best
         if track.plate.region is None and best.frame and best.time_s != track.issuer_sought_s:
             track.issuer_sought_s = best.time_s
-            track.plate = self._pipeline.with_issuer(Pyramid(best.frame.luma()), track.plate)
+            track.plate = self._engine.with_issuer(Pyramid(best.frame.luma()), track.plate)
 
     def _watches(self, point: tuple[float, float], shape: tuple[int, ...]) -> bool:
         fraction = point[0] / shape[1], point[1] / shape[0]

@@ -34,6 +34,17 @@ class Frame:
     done: Callable[[], None] | None = None  # called once what it shows is safely stored
     skipped: int = 0  # frames before it that were not decoded, to keep up
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height, once upright."""
+        picture = self.picture
+        rows, columns = (
+            picture.shape[:2]
+            if isinstance(picture, np.ndarray)
+            else (picture.height, picture.width)
+        )
+        return (rows, columns) if self.rotate % 180 else (columns, rows)
+
     def luma(self) -> Grey:
         plane, is_full_range = self.plane()
         return plane if is_full_range else full_range(plane)

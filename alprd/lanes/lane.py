@@ -1,15 +1,15 @@
 """A lane: one camera's frames and triggers in, events out. It is handed the time."""
 
 import math
-import time
 from collections import deque
 from typing import Protocol
 
-from alprd.feed.events import Event, new_event, no_read
+from alprd.feed.events import Event, no_read
 from alprd.feed.outbox import DRAFT_FIELD
 from alprd.feed.submission import Submission
 from alprd.lanes import passages
 from alprd.lanes.answers import Answer, Answers
+from alprd.lanes.condition import Condition
 from alprd.lanes.eye import Eye
 from alprd.lanes.frame import Down, Frame
 from alprd.lanes.settings import Camera, Trigger
@@ -49,9 +49,13 @@ class Lane:
         self._kept: deque[tuple[Frame, dict[Track, float] | None]] = deque()
         # For each drafted track: what the draft said, and its pictures.
         self._drafts: dict[Track, tuple[object, dict[str, bytes]]] = {}
-        self._state = ""
+        self._condition = Condition(name, sink.submit, report)
         self._frames_s = self._read_s = -math.inf
         self._blind_since_s: float | None = None
+
+    @property
+    def tracks(self) -> list[Track]:
+        return self._tracker.tracks
 
     def restore(self, drafts: list[Submission], now_s: float) -> None:
         """Takes up the vehicles that were in view when this lane last died."""
@@ -95,7 +99,7 @@ class Lane:
 
     def quiet(self, time_s: float) -> None:
         """The camera works, and has shown all that it saw before `time_s`."""
-        self._announce("up", None)
+        self._condition.up()
         if self._blind_since_s is not None:
             self._tracker.resume(time_s, time_s - self._frames_s)
             self._blind_since_s = None
@@ -107,7 +111,7 @@ class Lane:
             self.finish()
         elif self._blind_since_s is None:
             self._blind_since_s = now_s
-        self._announce("down", down)
+        self._condition.down(down)
 
     def idle(self, now_s: float) -> None:
         """Time passes without a word from the camera."""
@@ -192,7 +196,7 @@ class Lane:
         """Settles triggers, and ends the tracks that had gone by `scene_s`."""
         if not (self._tracker.tracks or self._answers.windows):
             return
-        for answer in self._answers.due(self._frames_s, now_s, self._state == "up"):
+        for answer in self._answers.due(self._frames_s, now_s, self._condition.is_up):
             self._answer(answer)
         # A track outlives the windows that it showed in, one of which may yet claim it.
         awaited = {track.whole() for window in self._answers.windows for track in window.seen}
@@ -229,14 +233,3 @@ class Lane:
             if track in self._drafts:
                 self._sink.discard(track.id)
         self._drafts.pop(track, None)
-
-    def _announce(self, state: str, down: Down | None) -> None:
-        if state == self._state == "up":
-            return
-        problem = down.detail if down and down.reason != "ended" else None
-        self._report.set_problem("camera", problem and f"camera down: {problem}")
-        self._report.gauges["camera_up", self._name] = state == "up"
-        if state != self._state:
-            self._state = state
-            fields = {"camera": self._name, "state": state, "reason": down and down.reason}
-            self._sink.submit(Submission(new_event("camera", time.time(), **fields)))

@@ -2,15 +2,16 @@
 
 import dataclasses
 import time
+from typing import Any
 
 import cv2
 import numpy as np
 
 from alprd.feed.events import Event, arrival_id, new_event, rfc3339, unix_time
+from alprd.feed.evidence import crop_sides
 from alprd.feed.outbox import DRAFT_FIELD
 from alprd.lanes.frame import Frame
 from alprd.lanes.track import Sighting, Track
-from alprd.vision.boxes import bounding_box
 from alprd.vision.plate import Candidate, Plate
 
 _OVERVIEW_PX = 1280
@@ -22,9 +23,14 @@ def wall_offset_s() -> float:
     return time.time() - time.monotonic()
 
 
+def _plate_fields(track: Track) -> dict[str, Any]:
+    width, height = track.frame_size
+    return dataclasses.asdict(track.plate) | {"width": width, "height": height}
+
+
 def arrival(track: Track, camera: str, offset_s: float) -> Event:
     fields = {"id": arrival_id(track.id), "camera": camera, "passage": track.id}
-    fields |= dataclasses.asdict(track.plate)
+    fields |= _plate_fields(track)
     return new_event("arrival", track.last.time_s + offset_s, **fields)
 
 
@@ -35,7 +41,7 @@ def passage(track: Track, camera: str, offset_s: float) -> Event:
         id=track.id,
         camera=camera,
         passage=track.id,
-        **dataclasses.asdict(track.plate),
+        **_plate_fields(track),
         first_seen=rfc3339(track.first_s + offset_s),
         last_seen=rfc3339(track.last.time_s + offset_s),
         frames=track.frames,
@@ -53,27 +59,26 @@ def restore(draft: Event, offset_s: float) -> Track:
     seen_s = min(time.monotonic(), unix_time(draft["last_seen"]) - offset_s)
     track = Track(Sighting(seen_s, plate), draft["id"])
     track.first_s = seen_s - (unix_time(draft["last_seen"]) - unix_time(draft["first_seen"]))
+    track.frame_size = draft["width"], draft["height"]
     track.frames, track.trigger = draft["frames"], draft["trigger"]
     track.arrived, track.still = draft[DRAFT_FIELD]["arrived"], draft[DRAFT_FIELD]["still"]
     return track
 
 
-def overview(frame: Frame) -> bytes:
-    return _overview(frame.colour())
+def overview(frame: Frame, widest_px: int = _OVERVIEW_PX) -> bytes:
+    return _overview(frame.colour(), widest_px)
 
 
 def evidence(frame: Frame, plate: Plate) -> dict[str, bytes]:
     """JPEG pictures of the plate as the camera saw it, and of the whole scene."""
     image = frame.colour()
-    x, y, width, height = bounding_box(np.array(plate.corners)).tolist()
-    margin = max(4, width // 8)
-    top, left = min(max(0, y - margin), len(image) - 1), min(max(0, x - margin), image.shape[1] - 1)
-    crop = image[top : max(top + 1, y + height + margin), left : max(left + 1, x + width + margin)]
+    left, top, right, bottom = crop_sides(plate.corners, *frame.size)
+    crop = image[top:bottom, left:right]
     return {"plate": _jpeg(crop, _PLATE_QUALITY), "overview": _overview(image)}
 
 
-def _overview(image: np.ndarray) -> bytes:
-    if (scale := _OVERVIEW_PX / max(image.shape)) < 1:
+def _overview(image: np.ndarray, widest_px: int = _OVERVIEW_PX) -> bytes:
+    if (scale := widest_px / max(image.shape)) < 1:
         image = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
     return _jpeg(image, _OVERVIEW_QUALITY)
 

@@ -87,6 +87,7 @@ class Trigger(Section):
     before_s: float = Field(default=0.5, ge=0, le=5)
     after_s: float = Field(default=1.0, gt=0, le=30)
     hold_packets: bool = False
+    remote: bool = False
     gpio: Gpio | None = None
     serial: Serial | None = None
 

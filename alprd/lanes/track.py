@@ -45,6 +45,7 @@ class Track:
         self.unread_s = -math.inf  # when it had last changed, and was followed without a read
         self.still = False
         self.issuer_sought_s: float | None = None
+        self.frame_size = 0, 0
         self._origin = centre(first.plate)
         self._absorbed_by: Track | None = None
         self._recent: deque[Sighting] = deque()
@@ -96,6 +97,7 @@ class Track:
         text = candidates[0].text
         # The evidence should show the text that is reported.
         self.best = max(self.best, newcomer, key=lambda s: (s.plate.text == text, s.quality))
+        self.frame_size = self.best.frame.size if self.best.frame else self.frame_size
         self.plate = dataclasses.replace(
             self.best.plate,
             text=text,

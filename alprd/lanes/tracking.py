@@ -6,13 +6,13 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from alprd.feed.events import SURE
 from alprd.lanes.frame import Frame
 from alprd.lanes.settings import Camera
 from alprd.lanes.track import Sighting, Track
 from alprd.text import edit_distance, fold
 from alprd.vision.plate import Plate, centre, width_px
 
-SURE = 0.9
 # A plate that was moving when last read has gone after this long, and a standing one after the
 # camera's `hold_s`. Shorter bills sooner; longer bridges more glare and blur.
 _MOVING_HOLD_S = 2.5

@@ -9,20 +9,20 @@ from alprd.lanes.settings import Camera
 from alprd.lanes.stream import Stream, rotation
 from alprd.lanes.track import Track
 from alprd.lanes.tracking import Tracker
-from alprd.vision.pipeline import Pipeline
+from alprd.vision.engine import Engine
 
 # A file whose pictures end this much before its stated length was cut short.
 _MISSING_S = 2.0
 
 
 def read_video(
-    camera: Camera, pipeline: Pipeline, progress: Callable[[float], None]
+    camera: Camera, engine: Engine, progress: Callable[[float], None]
 ) -> Iterator[Track]:
     """Each vehicle, timed from the video's start. `progress` gets the share done.
 
     Raises SourceError for a damaged video, after the vehicles that could be read.
     """
-    eye, tracker = Eye(camera, pipeline), Tracker(camera)
+    eye, tracker = Eye(camera, engine), Tracker(camera)
 
     def gone(time_s: float) -> Iterator[Track]:
         for track in filter(tracker.is_vehicle, tracker.end(time_s)):

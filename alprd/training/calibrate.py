@@ -11,9 +11,9 @@ import numpy as np
 from alprd.text import fold
 from alprd.training.corpus import Corpus, Scene
 from alprd.training.optics import compress
-from alprd.vision.confidence import CALIBRATION_FILE, CALIBRATION_FORMAT
+from alprd.vision.confidence import CALIBRATION_FORMAT
+from alprd.vision.engine import Engine
 from alprd.vision.labels import Label
-from alprd.vision.pipeline import Pipeline
 from alprd.vision.scoring import lies_on
 
 # The fit is drawn towards these, which take the reader at its word and distrust weak signs.
@@ -33,14 +33,14 @@ def _from_afar(scenes: list[Scene]) -> Iterator[Scene]:
                 yield Scene(scene.name, compress(rng, image), scene.boxes * scale, scene.texts)
 
 
-def outcomes(pipeline: Pipeline, corpus: Corpus) -> Iterator[tuple[list[float], bool]]:
+def outcomes(engine: Engine, corpus: Corpus) -> Iterator[tuple[list[float], bool]]:
     """Each reading's calibration terms, and whether it was right."""
     for crop in corpus.crops:
-        for plate, terms in pipeline.crop(crop.image).readings:
+        for plate, terms in engine.crop(crop.image).readings:
             yield terms, fold(plate.text) == fold(crop.text)
     for scene in [*corpus.scenes, *_from_afar(corpus.scenes)]:
         labels = [Label(t, tuple(box), "") for t, box in zip(scene.texts, scene.boxes, strict=True)]
-        for plate, terms in pipeline.scene(scene.image, issuers=False).readings:
+        for plate, terms in engine.scene(scene.image, issuers=False).readings:
             texts = [fold(label.text) for label in labels if lies_on(plate, label)]
             # Elsewhere in a scene that has plates, a reading may be one that nobody boxed.
             if any(texts) or not labels:
@@ -59,11 +59,11 @@ def fit(terms: np.ndarray, right: np.ndarray) -> np.ndarray:
     return weights
 
 
-def calibrate(model: Path, validation: Corpus) -> str:
-    """Writes the model folder's calibration, and says what it rests on."""
-    samples = list(outcomes(Pipeline(model=model), validation))
+def calibrate(engine: Engine, validation: Corpus, path: Path) -> str:
+    """Writes the engine's calibration, and says what it rests on."""
+    samples = list(outcomes(engine, validation))
     terms = np.array([terms for terms, _ in samples]).reshape(-1, len(_PRIOR))
     weights = fit(terms, np.array([right for _, right in samples], float))
     stored = {"format": CALIBRATION_FORMAT, "weights": weights.round(4).tolist()}
-    (model / CALIBRATION_FILE).write_text(json.dumps(stored) + "\n")
+    path.write_text(json.dumps(stored) + "\n")
     return f"Calibrated the confidence on {len(samples)} held-out readings."

@@ -82,7 +82,10 @@ def load_corpus(folder: Path) -> tuple[Corpus, Corpus]:
             [scene for scene in scenes if held_out(scene.name) == held],
         )
 
-    return part(False), part(True)
+    parts = part(False), part(True)
+    if not all(corpus.crops and corpus.scenes for corpus in parts):
+        raise ValueError(f"{folder}: too few crops or scenes to hold a tenth of each out")
+    return parts
 
 
 def _photo(name: str) -> str:

@@ -1,8 +1,11 @@
 """The networks. The verifier and the reader take grey patches (n, 1, height, width)."""
 
+import math
+
 import torch
 from torch import Tensor, nn
 
+from alprd.vision.classic.glyphs import GLYPH_SIZE
 from alprd.vision.formats import ALPHABET
 from alprd.vision.legends import LETTERS
 from alprd.vision.locate import SEARCH
@@ -162,3 +165,23 @@ class Issuer(nn.Module):
 
     def forward(self, patches: Tensor) -> Tensor:
         return self.head(self.body(patches).amax((2, 3)))
+
+
+class Perceptron(nn.Sequential):
+    """Jain's two hidden layers. Gives logits (n, 37) for glyphs, with "no character" last."""
+
+    def __init__(self) -> None:
+        super().__init__(_Standardise(), nn.Flatten(), nn.Linear(math.prod(GLYPH_SIZE), 400))
+        self.extend(nn.Sequential(nn.ReLU(), nn.Linear(400, 300), nn.ReLU()))
+        self.head = nn.Linear(300, len(ALPHABET) + 1)
+
+
+class CharacterCnn(nn.Sequential):
+    """After Angara's, with strides in place of pooling. Gives what `Perceptron` does."""
+
+    def __init__(self) -> None:
+        super().__init__(_Standardise(), nn.Conv2d(1, 24, 4, 2, 1), nn.ReLU())
+        for inputs, outputs, stride in ((24, 32, 2), (32, 48, 1), (48, 48, 2)):
+            self.extend(nn.Sequential(nn.Conv2d(inputs, outputs, 3, stride, 1), nn.ReLU()))
+        self.extend(nn.Sequential(nn.Flatten(), nn.Linear(48 * 4 * 3, 96), nn.ReLU()))
+        self.head = nn.Linear(96, len(ALPHABET) + 1)

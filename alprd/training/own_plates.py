@@ -9,12 +9,11 @@ import numpy as np
 from alprd.text import edit_distance, fold
 from alprd.training.corpus import Corpus, Crop, Scene
 from alprd.vision.boxes import bounding_box
+from alprd.vision.engine import Engine
 from alprd.vision.images import Grey, load_luma
 from alprd.vision.labels import Label, read_labels
-from alprd.vision.pipeline import Pipeline
 from alprd.vision.scoring import Score
 
-_LEAST_TEXTS = 10
 _CROP_HEIGHT_PX = 64
 _SCENERY_PX, _MOST_SCENERY = 640, 500
 
@@ -22,12 +21,12 @@ _SCENERY_PX, _MOST_SCENERY = 640, 500
 class OwnPlates:
     """Splits by text, so that no vehicle is both learnt and scored. Raises ValueError."""
 
-    def __init__(self, folder: Path, crop: bool) -> None:
+    def __init__(self, folder: Path, crop: bool, least: int = 10) -> None:
         self._folder, self._crop = folder, crop
         self._labels = read_labels(folder)
         texts = {label.text for labels in self._labels.values() for label in labels if label.text}
-        if len(texts) < _LEAST_TEXTS:
-            raise ValueError(f"{folder}: {len(texts)} different plates; {_LEAST_TEXTS} are needed")
+        if len(texts) < least:
+            raise ValueError(f"{folder}: {len(texts)} different plates; {least} are needed")
         if long := [text for text in sorted(texts) if not 2 <= len(text) <= 10]:
             raise ValueError(f'{folder / "labels.csv"}: "{long[0]}" is not 2 to 10 characters')
         self._held_out = set(sorted(texts, key=lambda text: zlib.crc32(text.encode()))[::5])
@@ -40,12 +39,12 @@ class OwnPlates:
         except ValueError as error:
             raise ValueError(f"{self._folder / name}: {error}") from None
 
-    def corpora(self, pipeline: Pipeline) -> tuple[Corpus, Corpus]:
-        """Training and validation. The pipeline finds the plates that have no box."""
+    def corpora(self, engine: Engine) -> tuple[Corpus, Corpus]:
+        """Training and validation. The engine finds the plates that have no box."""
         training, validation = Corpus([], []), Corpus([], [])
         for name, labels in self._labels.items():
             image = self._load(name)
-            boxes = [self._box(pipeline, image, label) for label in labels]
+            boxes = [self._box(engine, image, label) for label in labels]
             for label, box in zip(labels, boxes, strict=True):
                 if label.text and box is not None:
                     part = validation if label.text in self._held_out else training
@@ -64,22 +63,22 @@ class OwnPlates:
             )
         return training, validation
 
-    def _box(self, pipeline: Pipeline, image: Grey, label: Label) -> np.ndarray | None:
+    def _box(self, engine: Engine, image: Grey, label: Label) -> np.ndarray | None:
         if label.box:
             return np.array(label.box)
         if self._crop:
             return np.array([0, 0, *image.shape[::-1]])
-        for plate, _ in pipeline.scene(image, issuers=False).readings:
+        for plate, _ in engine.scene(image, issuers=False).readings:
             if edit_distance(fold(plate.text), fold(label.text)) <= len(label.text) / 2:
                 return bounding_box(np.array(plate.corners))
         return None
 
-    def score(self, pipeline: Pipeline) -> Score:
-        """On the held-out plates, through the whole pipeline."""
+    def score(self, engine: Engine) -> Score:
+        """On the held-out plates, through the whole engine."""
         score = Score()
         for name, labels in self._labels.items():
             if held_out := [label for label in labels if label.text in self._held_out]:
-                trace = (pipeline.crop if self._crop else pipeline.scene)(self._load(name))
+                trace = (engine.crop if self._crop else engine.scene)(self._load(name))
                 score.add(name, held_out, trace.plates, trace)
         return score
 

@@ -16,8 +16,10 @@ from alprd.training.own_plates import OwnPlates
 from alprd.training.ranker_task import RankerTask
 from alprd.training.reader_task import ReaderTask
 from alprd.training.verifier_task import VerifierTask
+from alprd.vision.confidence import CALIBRATION_FILE
 from alprd.vision.network import SHIPPED_MODELS
-from alprd.vision.pipeline import Pipeline
+from alprd.vision.neural import NeuralEngine
+from alprd.vision.scoring import Score
 
 # The network's name, the step, the steps in all, and any news.
 Report = Callable[[str, int, int, str], None]
@@ -25,18 +27,18 @@ Report = Callable[[str, int, int, str], None]
 STEPS = {"ranker": 4000, "verifier": 11_000, "reader": 32_000, "issuer": 11_000, "legend": 11_000}
 _TUNING_STEPS = 600
 # Low enough that the reader keeps what it knows of other plates.
-_TUNING_RATE = 5e-4
+TUNING_RATE = 5e-4
 _WEIGHTS_FILE = "reader.npz"
 
 
-def _prepare(out: Path) -> None:
+def prepare(out: Path) -> None:
     out.mkdir(parents=True, exist_ok=True)
     cv2.setNumThreads(1)
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
 
 
-def _run(task: Task, steps: int, out: Path, report: Report, *rate: float) -> None:
+def run(task: Task, steps: int, out: Path, report: Report, *rate: float) -> None:
     train(task, steps, out, lambda step, news: report(task.name, step, steps, news), *rate)
 
 
@@ -44,9 +46,7 @@ def from_scratch(
     folder: Path, out: Path, names: list[str], steps: int | None, report: Report
 ) -> list[str]:
     training, validation = load_corpus(folder)
-    if not all((training.crops, training.scenes, validation.crops, validation.scenes)):
-        raise ValueError(f"{folder}: too few crops or scenes to hold a tenth of each out")
-    _prepare(out)
+    prepare(out)
     for name in (name for name in STEPS if name in names):
         models = out if (out / "ranker.onnx").is_file() else None
         tasks: dict[str, Callable[..., Task]] = {
@@ -57,30 +57,37 @@ def from_scratch(
             "legend": LegendTask,
         }
         task = tasks[name](training, validation)
-        _run(task, steps or STEPS[name], out, report)
+        run(task, steps or STEPS[name], out, report)
         if isinstance(task, ReaderTask):
             task.save_weights(out / _WEIGHTS_FILE)
-    return [calibrate(out, validation), f"Use it with --model {out}"]
+    calibrated = calibrate(NeuralEngine(model=out), validation, out / CALIBRATION_FILE)
+    return [calibrated, f"Use it with --model {out}"]
 
 
 def fine_tune(
     folder: Path, out: Path, regions: list[str], crop: bool, steps: int | None, report: Report
 ) -> list[str]:
-    plates, shipped = OwnPlates(folder, crop), Pipeline(regions)
+    plates, shipped = OwnPlates(folder, crop), NeuralEngine(regions)
     training, validation = plates.corpora(shipped)
-    # Resuming on other labels would score the model on plates that it has learnt.
-    stamp = out / "labels.crc"
-    if (out / "reader.pt").exists() and not (
-        stamp.exists() and stamp.read_text() == plates.fingerprint
-    ):
-        raise ValueError(f"{out} holds a model trained on other labels; choose another --out")
-    _prepare(out)
-    stamp.write_text(plates.fingerprint)
+    claim(out, plates.fingerprint)
     task = ReaderTask(training, validation)
     task.start_from(SHIPPED_MODELS / _WEIGHTS_FILE)
-    _run(task, steps or _TUNING_STEPS, out, report, _TUNING_RATE)
-    before, after = plates.score(shipped), plates.score(Pipeline(regions, out))
-    lines = [f"Trained on {len(training.crops)} plates."]
+    run(task, steps or _TUNING_STEPS, out, report, TUNING_RATE)
+    before, after = plates.score(shipped), plates.score(NeuralEngine(regions, out))
+    return verdict(plates, len(training.crops), before, after, out)
+
+
+def claim(out: Path, fingerprint: str) -> None:
+    """Resuming on other labels would score the model on plates that it has learnt."""
+    stamp = out / "labels.crc"
+    if any(out.glob("*.pt")) and not (stamp.exists() and stamp.read_text() == fingerprint):
+        raise ValueError(f"{out} holds a model trained on other labels; choose another --out")
+    prepare(out)
+    stamp.write_text(fingerprint)
+
+
+def verdict(plates: OwnPlates, count: int, before: Score, after: Score, out: Path) -> list[str]:
+    lines = [f"Trained on {count} plates."]
     if plates.not_found:
         lines.append(f"Left out {plates.not_found} that have no box and could not be found.")
     lines += [

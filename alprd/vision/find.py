@@ -8,13 +8,11 @@ import numpy as np
 
 from alprd.vision.backend import Backend
 from alprd.vision.boxes import bounding_box, intersection
-from alprd.vision.locate import Sieve, locate
+from alprd.vision.locate import Area, Sieve, locate, locate_within
 from alprd.vision.network import Network
 from alprd.vision.rectify import Pyramid, box_corners
 from alprd.vision.trace import Trace
 from alprd.vision.verify import Detection, distinct, refine, verify
-
-Area = tuple[int, int, int, int]  # x, y, width and height in pixels
 
 # Candidates that the verifier may see. Each costs about 0.15 ms.
 _CANDIDATES = 16
@@ -29,7 +27,7 @@ class Finder:
     def __init__(self, model: Path | None, backend: Backend) -> None:
         self._kernels = backend.kernels
         self._ranker = Network("ranker", model, backend)
-        self._verifier = Network("verifier", model, backend)
+        self.verifier = Network("verifier", model, backend)
 
     def everywhere(self, pyramid: Pyramid, expected: Sequence[np.ndarray] = ()) -> Trace:
         """Where the likely candidates show no plate, the unlikely ones get their turn too."""
@@ -52,7 +50,6 @@ class Finder:
         area: Area | None,
         wanted: Sieve,
     ) -> Trace:
-        """Looks at the `expected` outlines (4, 2), and at the `wanted` boxes in `area`."""
         trace = Trace()
         if area:
             logits = self._locate(trace, pyramid, area, wanted)
@@ -62,30 +59,30 @@ class Finder:
 
     def outline(self, pyramid: Pyramid, view: np.ndarray, least: float) -> Detection | None:
         """One look at one view (4, 2)."""
-        return next(iter(refine(pyramid, self._verifier, [view], least)), None)
+        return next(iter(refine(pyramid, self.verifier, [view], least)), None)
 
     def _locate(
         self, trace: Trace, pyramid: Pyramid, area: Area, wanted: Sieve | None = None
     ) -> np.ndarray:
         started = time.perf_counter()
-        x, y, width, height = area
-        luma = pyramid.level(0)[y : y + height, x : x + width]
-        levels = pyramid.levels if luma.shape == pyramid.level(0).shape else [luma]
-        sieve = (lambda boxes: wanted(boxes + np.array([x, y, 0, 0]))) if wanted else None
-        trace.proposed, logits = locate(levels, self._ranker, _CANDIDATES, self._kernels, sieve)
-        trace.proposed[:, :2] += x, y
+        trace.proposed, trace.scores = locate_within(
+            pyramid,
+            area,
+            wanted,
+            lambda levels, sieve: locate(levels, self._ranker, _CANDIDATES, self._kernels, sieve),
+        )
         trace.seconds["locate"] += time.perf_counter() - started
-        return logits
+        return trace.scores
 
     def _verify(
         self, trace: Trace, pyramid: Pyramid, views: Sequence[np.ndarray], boxes: np.ndarray
     ) -> None:
         started = time.perf_counter()
-        found = trace.verified + verify(pyramid, self._verifier, views)
+        found = trace.verified + verify(pyramid, self.verifier, views)
         # The best goes first, and those that lie on a plate which it finds need no look at all.
         for group in (boxes[:1], boxes[1:]):
             views = [box_corners(*box) for box in _elsewhere(group, found)]
-            found += verify(pyramid, self._verifier, views)
+            found += verify(pyramid, self.verifier, views)
         trace.verified = distinct(found)
         trace.seconds["verify"] += time.perf_counter() - started
 

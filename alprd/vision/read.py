@@ -17,6 +17,10 @@ _SURE = 0.8
 _FIRST_LOOK, _SECOND_LOOK = (1.0, 0.9), (0.98, 0.8)
 
 
+def first_view(corners: np.ndarray) -> np.ndarray:
+    return stretch(corners, *_FIRST_LOOK)
+
+
 def read_views(
     pyramid: Pyramid, reader: Network, views: list[np.ndarray]
 ) -> list[dict[str, float]]:
@@ -38,7 +42,7 @@ def read_plate(
     pyramid: Pyramid, reader: Network, syntax: Syntax, corners: np.ndarray, careful: bool
 ) -> list[Candidate]:
     """Candidates with uncalibrated confidences. `careful` allows a second look when unsure."""
-    readings = read_views(pyramid, reader, [stretch(corners, *_FIRST_LOOK)])
+    readings = read_views(pyramid, reader, [first_view(corners)])
     candidates = syntax.rank(readings[0])
     if not careful or not candidates or candidates[0].confidence >= _SURE:
         return candidates

@@ -1,12 +1,12 @@
 """The public recogniser."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from alprd.vision.backend import choose_backend
+from alprd.vision.engines import Choice
 from alprd.vision.images import Image, load_luma
-from alprd.vision.pipeline import Pipeline
 from alprd.vision.plate import Plate
 
 
@@ -14,8 +14,9 @@ class Recognizer:
     """Reads plates in still images. One instance may serve several threads.
 
     `regions` are the codes, groups or format files of the plates to expect. `model` is a folder
-    that `alprd train` wrote. `backend` is auto, cpu or cuda. Raises ValueError for an unknown
-    region, an unusable model, or a backend that cannot be had.
+    that `alprd train` wrote. `backend` is auto, cpu or cuda. `engine` is neural or classic, and
+    `steps` names the classic engine's methods, as in {"binarise": "sauvola"}. Raises ValueError
+    for an unknown name, an unusable model, or a backend that cannot be had.
     """
 
     def __init__(
@@ -24,10 +25,12 @@ class Recognizer:
         *,
         model: str | os.PathLike[str] | None = None,
         backend: str = "auto",
+        engine: str = "neural",
+        steps: Mapping[str, str] | None = None,
     ) -> None:
         codes = [regions] if isinstance(regions, str) else regions or ()
         folder = None if model is None else Path(model)
-        self._pipeline = Pipeline(codes, folder, choose_backend(backend))
+        self._engine = Choice(engine, steps or {}, folder).make(codes, choose_backend(backend))
 
     def read(self, image: Image, *, crop: bool = False) -> list[Plate]:
         """The plates in a BGR or grey uint8 array, an image file, or its bytes, best first.
@@ -36,4 +39,4 @@ class Recognizer:
         and ValueError for what is no image.
         """
         luma = load_luma(image)
-        return (self._pipeline.crop(luma) if crop else self._pipeline.scene(luma)).plates
+        return (self._engine.crop(luma) if crop else self._engine.scene(luma)).plates

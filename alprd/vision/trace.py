@@ -12,6 +12,8 @@ from alprd.vision.verify import Detection
 @dataclass
 class Trace:
     proposed: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))  # boxes
+    scores: np.ndarray = field(default_factory=lambda: np.empty(0))  # of the first of those
+    tried: list[Detection] = field(default_factory=list)  # by the classic engine, also in vain
     verified: list[Detection] = field(default_factory=list)
     plates: list[Plate] = field(default_factory=list)  # best first
     # Every plate read, with its calibration terms, also those too unlikely to report.

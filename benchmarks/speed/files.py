@@ -6,6 +6,7 @@ import subprocess
 import time
 
 from alprd.cli.inputs import FileReader, media_in
+from alprd.vision.engines import Choice
 from benchmarks.rig.daemon import ALPRD
 from benchmarks.rig.decoder import decode
 from benchmarks.speed.footage import photos_720p
@@ -35,7 +36,7 @@ def start_up(run):
 
 def clips(run):
     """CPU time of `alprd read` on the real clips, after its start-up, beside decoding alone"""
-    reader, totals = FileReader([], None, False, run.backend), [0, 0]
+    reader, totals = FileReader([], Choice(), False, run.backend), [0, 0]
     for path in clip_paths(run):
         works = (lambda p=path: [*reader.video(p, lambda _: None)]), lambda p=path: decode(str(p))
         own_s, bare_s = times = [_median_s(time.process_time, work, 3) for work in works]

@@ -15,7 +15,7 @@ import alprd
 from alprd.vision.backend import choose_backend
 from alprd.vision.images import load_luma
 from alprd.vision.locate import SEARCH
-from alprd.vision.pipeline import Pipeline
+from alprd.vision.neural import NeuralEngine
 from alprd_kernels import cpu
 from alprd_kernels.reference import EDGE_LIMIT
 from benchmarks.speed.footage import photos_720p
@@ -58,7 +58,7 @@ def peers(python):
 def one_frame(run):
     """a 720p colour photo with a plate, beside other readers and two limits"""
     paths, recognizer = photos_720p(run.data), alprd.Recognizer(["us"], backend=run.backend)
-    pipeline, times = Pipeline(["us"], backend=choose_backend(run.backend)), Counter()
+    pipeline, times = NeuralEngine(["us"], backend=choose_backend(run.backend)), Counter()
     with peers(run.peers) as ask:
         # A few photos at a time, in turn, so that a shared machine's moods meet all alike.
         for group in (paths[start : start + 4] for start in range(0, len(paths), 4)):

@@ -151,7 +151,7 @@ def test_malformed_messages_on_every_socket_are_refused_and_counted(make_daemon)
                 assert "error" in json.loads(socket.recv())
             socket.send(b"x" * 100_000)
     with wire.make_socket(zmq.DEALER) as socket:
-        socket.connect(wire.intake_endpoint(daemon.data_dir))
+        socket.connect(wire.private_endpoint(daemon.data_dir))
         for frames in MALFORMED:
             socket.send_multipart(frames)
             socket.send_multipart([b"submit", *frames])

@@ -9,7 +9,7 @@ import pytest
 
 from alprd.vision.backend import choose_backend
 from alprd.vision.locate import SEARCH
-from alprd.vision.pipeline import Pipeline
+from alprd.vision.neural import NeuralEngine
 from alprd_kernels import cpu, reference
 from alprd_kernels import cuda as backend
 from alprd_kernels.cuda import DEFINES, SOURCE, CudaKernels
@@ -54,9 +54,9 @@ def test_ties_saturation_padded_rows_and_the_widest_windows_match(cuda):
 
 def test_a_photo_reads_the_same_on_both_backends(stand_in, photo):
     luma = cv2.cvtColor(photo[170:400, 300:660], cv2.COLOR_BGR2GRAY)
-    plates = Pipeline(backend=choose_backend("cuda")).scene(luma).plates
+    plates = NeuralEngine(backend=choose_backend("cuda")).scene(luma).plates
     assert [plate.text for plate in plates] == ["KART4827"]
-    assert plates == Pipeline(backend=choose_backend("cpu")).scene(luma).plates
+    assert plates == NeuralEngine(backend=choose_backend("cpu")).scene(luma).plates
 
 
 def test_a_frame_costs_one_upload_no_allocation_and_a_small_download(stand_in, photo):

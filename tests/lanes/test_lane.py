@@ -16,7 +16,7 @@ from alprd.lanes.passages import wall_offset_s
 from alprd.lanes.settings import Camera
 from alprd.report import Report
 from alprd.training.lane_video import Visit, draw_lane
-from alprd.vision.pipeline import Pipeline
+from alprd.vision.neural import NeuralEngine
 
 WAITING = [Visit("KA RT 4827", -1, 999)]
 PAIR = [Visit("KA RT 4827", -1, 9, 0.27), Visit("HD XE 395", -1, 9, 0.73)]
@@ -24,7 +24,7 @@ PAIR = [Visit("KA RT 4827", -1, 9, 0.27), Visit("HD XE 395", -1, 9, 0.73)]
 
 @functools.cache
 def pipeline():
-    return Pipeline(["de"])
+    return NeuralEngine(["de"])
 
 
 class Bench:

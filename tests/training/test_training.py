@@ -7,7 +7,7 @@ import pytest
 import torch
 
 import alprd
-from alprd.training import recipes
+from alprd.training import classic_recipes, recipes
 from alprd.training.calibrate import fit
 from alprd.training.corpus import load_corpus
 from alprd.training.deskew import estimate_corners
@@ -15,6 +15,7 @@ from alprd.training.faces import FaceRenderer
 from alprd.training.lane_video import Visit, draw_lane
 from alprd.training.reader_task import rows_loss
 from alprd.vision.boxes import bounding_box
+from alprd.vision.classic.classify import CLASSIFIERS
 from alprd.vision.network import SHIPPED_MODELS
 
 
@@ -111,6 +112,18 @@ def test_every_network_trains_from_nothing_into_a_usable_model(faces, tmp_path, 
         tmp_path / "data", tmp_path / "out", list(recipes.STEPS), 2, lambda *a: news.append(a)
     )
     assert [name for name, *_, text in news if text] == list(recipes.STEPS)
+    classic_recipes.from_scratch(tmp_path / "data", tmp_path / "out", 2, lambda *_: None)
     assert {path.name for path in SHIPPED_MODELS.iterdir()} <= {
         p.name for p in (tmp_path / "out").iterdir()
     }
+
+
+def test_the_classic_engine_is_taught_from_a_handful_of_plates(cli, faces, tmp_path):
+    plates = [(face.image, ",,,", face.text) for face in faces[:14] if 4 < len(face.text) < 10]
+    write_labelled(tmp_path / "mine", plates)
+    assert "After:" in cli("train", "mine", "--crop", "--engine", "classic", "--steps", 2).stdout
+    for name in CLASSIFIERS:
+        (own,) = (tmp_path / "model").glob(f"characters-{name}.*[xz]")
+        assert own.read_bytes() != (SHIPPED_MODELS / own.name).read_bytes()
+    taught = alprd.Recognizer(model=tmp_path / "model", engine="classic")
+    assert taught.read(draw_lane([Visit("KA RT 4827", 0)], 1.2))[0].text == "KART4827"

@@ -3,7 +3,8 @@
 import dataclasses
 import functools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from alprd.apps.access.opener import Opener, Order
 from alprd.apps.access.rules import GRANTS, decide, wiegand26
@@ -16,7 +17,7 @@ from alprd.report import Report
 
 
 class AccessApplication(Application[Access]):
-    event_type = "access"
+    event_type, actions = "access", ("plate", "outside", "dismiss")
     in_review = """id NOT IN (SELECT read FROM corrections) AND json_extract(body, '$.reason')
         IN ('relay_error', 'unsure', 'no_read', 'deny_list', 'passback')"""
 
@@ -52,28 +53,44 @@ class AccessApplication(Application[Access]):
         granted = decision.reason in GRANTS
         row = decision.row
         listed = (row.spelling or decision.plate) if row else ""
-        fields = origin(read) | {
-            "state": "granted" if granted else "denied",
-            "reason": decision.reason,
-            "passed": rfc3339(read.time_s),
-            "gate": gate,
-            "way": self.settings.gates[gate].way,
-            "text": read.text or None,
-            "confidence": read.confidence,
+        fields = self._fields(read, decision.reason, granted) | {
             "listed": listed or None,
             "name": (row and row.name) or None,
             # A panel would open for any number that it knows, so only a grant carries one.
             "wiegand26": wiegand26(listed) if granted else None,
         }
         self.open_record(read, fields, decision.plate)
-        if granted and gate in self._openers:
-            facts = {
-                "gate": gate,
-                "plate": listed,
-                "wiegand26": str(fields["wiegand26"]),
-            }
-            left_s = self.settings.max_age_s - max(0, now_s - read.time_s)
-            self._orders.append((gate, Order(read.id, facts, time.monotonic() + left_s)))
+        if granted:
+            facts = {"gate": gate, "plate": listed, "wiegand26": str(fields["wiegand26"])}
+            self._order(read, facts, self.settings.max_age_s - max(0, now_s - read.time_s))
+
+    def obey(self, order: Mapping[str, Any]) -> Record:
+        """Opens a gate by hand."""
+        if (gate := order["gate"]) not in self.settings.gates:
+            raise ValueError(f'there is no gate "{gate}"')
+        camera = self.settings.gates[gate].camera
+        read = Read(order["id"], time.time(), camera.node, camera.camera, "", role=gate)
+        fields = self._fields(read, "by_hand", True) | {"by": order["by"], "why": order["why"]}
+        if self.ledger.add_read(read):  # else the console has asked twice
+            self.open_record(read, fields, read.plate)
+            self._order(read, {"gate": gate, "plate": "", "wiegand26": ""}, self.settings.max_age_s)
+        return self.ledger.record(read.id) or {}
+
+    def _fields(self, read: Read, reason: str, granted: bool) -> Record:
+        return origin(read) | {
+            "state": "granted" if granted else "denied",
+            "reason": reason,
+            "passed": rfc3339(read.time_s),
+            "gate": read.role,
+            "way": self.settings.gates[read.role].way,
+            "text": read.text or None,
+            "confidence": read.confidence,
+            **dict.fromkeys(("listed", "name", "wiegand26")),
+        }
+
+    def _order(self, read: Read, facts: dict[str, str], left_s: float) -> None:
+        if read.role in self._openers:
+            self._orders.append((read.role, Order(read.id, facts, time.monotonic() + left_s)))
 
     def committed(self, success: bool) -> None:
         orders, self._orders = self._orders, []

@@ -1,14 +1,12 @@
 """Opening a gate: one pulse, never repeated, because a second would close a toggling gate."""
 
-import base64
-import contextlib
-import http.client
+import functools
 import os
 import subprocess
 import time
 from typing import Protocol
-from urllib.parse import unquote, urlsplit
 
+from alprd import http_call
 from alprd.apps.access.settings import Gate, GpioRelay, HttpRelay
 
 _CONNECT_S, _ANSWER_S, _COMMAND_S = 1.0, 3.0, 5.0
@@ -57,33 +55,15 @@ class Gpio:
 
 
 class Http:
-    """Without proxies, redirects or a kept connection, each of which could repeat a request."""
-
     def __init__(self, settings: HttpRelay) -> None:
-        self._settings, self._url = settings, urlsplit(settings.url)
-        self._headers = dict(settings.headers)
-        if self._url.username is not None:
-            login = f"{unquote(self._url.username)}:{unquote(self._url.password or '')}"
-            self._headers["Authorization"] = f"Basic {base64.b64encode(login.encode()).decode()}"
+        self._settings = settings
 
     def pulse(self, facts: dict[str, str], deadline_s: float) -> None:
-        url, body = self._url, self._settings.body
-        kind = http.client.HTTPSConnection if url.scheme == "https" else http.client.HTTPConnection
-        path = (url.path or "/") + (f"?{url.query}" if url.query else "")
-        port = url.port or kind.default_port
-        with contextlib.closing(kind(url.hostname or "", port, timeout=_CONNECT_S)) as connection:
-            connection.connect()
-            refuse_late(deadline_s)
-            connection.sock.settimeout(_ANSWER_S)
-            try:
-                connection.request(
-                    self._settings.method, path, body and body.encode(), self._headers
-                )
-                status = connection.getresponse().status
-            except http.client.HTTPException:
-                raise OSError("the relay's answer was not HTTP") from None
-        if not 200 <= status < 300:
-            raise OSError(f"the relay answered {status}")
+        relay, in_time = self._settings, functools.partial(refuse_late, deadline_s)
+        body = None if relay.body is None else relay.body.encode()
+        http_call.send(
+            relay.method, relay.url, relay.headers, body, (_CONNECT_S, _ANSWER_S), in_time
+        )
 
     def close(self) -> None:
         pass

@@ -3,27 +3,15 @@
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Literal, Self
-from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from alprd.apps.lists import SCHEDULE, VALIDITY
-from alprd.apps.reads import SURE
 from alprd.apps.settings import AppSettings, CameraName, ListPaths, OneCamera
 from alprd.apps.times import Duration
+from alprd.feed.events import SURE
 from alprd.feed.settings import Name
-from alprd.settings import LocalPath, Section, locate
-
-
-def _url(url: str) -> str:
-    try:
-        parts = urlsplit(url)
-        sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        sound = False
-    if not sound or not all("!" <= char <= "~" for char in url):
-        raise ValueError("expected a URL like http://relay.example/path, percent-encoded")
-    return url
+from alprd.settings import Headers, HttpUrl, LocalPath, Section, locate
 
 
 def _words(command: object, info: ValidationInfo) -> object:
@@ -42,11 +30,9 @@ class GpioRelay(Section):
 
 
 class HttpRelay(Section):
-    url: Annotated[str, AfterValidator(_url)] = Field(repr=False)
+    url: HttpUrl = Field(repr=False)
     method: Literal["GET", "POST", "PUT"] = "GET"
-    headers: dict[
-        Annotated[str, Field(pattern=r"^[A-Za-z0-9-]+$")], Annotated[str, Field(pattern="^[ -~]*$")]
-    ] = Field(default_factory=dict, repr=False)
+    headers: Headers = Field(default_factory=dict, repr=False)
     body: str | None = Field(default=None, repr=False)
 
 

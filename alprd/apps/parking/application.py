@@ -21,6 +21,7 @@ _SAME_CROSSING_S = 60
 
 class ParkingApplication(Billing[Parking]):
     event_type, open_state, within_s = "parking", "inside", _SAME_CROSSING_S
+    actions = "plate", "entered", "left", "fee", "accept", "dismiss"
 
     def __init__(self, settings: Parking, ledger: Ledger) -> None:
         super().__init__(settings, ledger)
@@ -154,7 +155,7 @@ class ParkingApplication(Billing[Parking]):
         if time_s - reads[0].time_s > (LONGEST_S if accepted else self.longest_s):
             raise ValueError(
                 f"the stay {id} began {stay['entered']}, longer ago than longest_stay, so an exit "
-                "may have been missed; if not, correct it with --accept"
+                "may have been missed; if not, accept it by a correction"
             )
         items = self._items(Case(reads, reads[0]), corrections, time_s)
         amounts = {"fee_minor": total(items), "due_minor": total(items) - stay["paid_minor"]}

@@ -15,6 +15,7 @@ from alprd.feed.events import rfc3339
 
 class TollApplication(Billing[Toll]):
     event_type, open_state = "toll", "travelling"
+    actions = "plate", "fee", "accept", "dismiss"
 
     def __init__(self, settings: Toll, ledger: Ledger) -> None:
         super().__init__(settings, ledger)

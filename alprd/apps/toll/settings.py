@@ -9,9 +9,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from alprd.apps.lists import VALIDITY
 from alprd.apps.money import Currency, Price
-from alprd.apps.reads import SURE
 from alprd.apps.settings import AppSettings, CameraName, Cameras, ListPaths
 from alprd.apps.times import Duration, Weekly, first_gap
+from alprd.feed.events import SURE
 from alprd.feed.settings import Name
 from alprd.settings import Section
 

@@ -19,7 +19,7 @@ _STEP = 200
 
 
 class WatchlistApplication(Application[Watchlist]):
-    event_type = "alert"
+    event_type, actions = "alert", ("plate", "accept", "dismiss")
     in_review = "state = 'open'"
 
     def __init__(self, settings: Watchlist, ledger: Ledger) -> None:

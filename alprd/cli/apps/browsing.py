@@ -3,35 +3,23 @@
 import contextlib
 import json
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from alprd.apps.listing import history, selection
 from alprd.cli import options
 from alprd.cli.apps.desk import DEFAULT_CONFIG, Config, application
 from alprd.cli.apps.tables import print_csv, print_records
 from alprd.cli.console import say
-from alprd.cli.moments import WHEN, moment_s
-from alprd.feed.events import rfc3339
 from alprd.feed.journal import Journal
-from alprd.feed.search import plate_pattern
+from alprd.moments import WHEN
 
 Plate = Annotated[str | None, typer.Option(help="A plate; * and ? are wildcards.")]
 Since = Annotated[str | None, typer.Option(metavar="TIME", help=f"From: {WHEN}.")]
 Until = Annotated[str | None, typer.Option(metavar="TIME", help="Before this time.")]
-
-
-def selection(app: Any, since: str | None, until: str | None, plate: str | None = None) -> tuple:
-    """A condition in SQL, and then its values."""
-    terms = {
-        "time_s >= ?": moment_s(since, app.settings.time_zone),
-        "time_s < ?": moment_s(until, app.settings.time_zone),
-        "plate GLOB ?": None if plate is None else plate_pattern(plate),
-    }
-    used = {term: value for term, value in terms.items() if value is not None}
-    return " AND ".join(used) or "1", *used.values()
 
 
 def show(name: str, app: Any, records: Iterable[dict], as_json: bool) -> None:
@@ -39,24 +27,10 @@ def show(name: str, app: Any, records: Iterable[dict], as_json: bool) -> None:
         return print_records(name, app.settings.time_zone, records)
     for record in records:
         own = "read IN (SELECT id FROM reads WHERE record = ?)"
-        history = (
-            {"corrections": list(_corrections(app, own, record["record"]))}
-            if "record" in record
-            else {}
+        past = (
+            {"corrections": list(history(app, own, record["record"]))} if "record" in record else {}
         )
-        print(json.dumps(record | history))
-
-
-def _corrections(app: Any, where: str, *values: object) -> Iterator[dict]:
-    from alprd.apps.money import show
-
-    query = f"SELECT time_s, read, action, value, who, why FROM corrections WHERE {where}"
-    for time_s, read, action, value, who, why in app.ledger.run(
-        f"{query} ORDER BY number", *values
-    ):
-        value = show(int(value), app.currency) if action in ("fee", "payment") else value
-        fields = {"action": action, "value": value or None, "by": who, "why": why}
-        yield {"time": rfc3339(time_s), "passage": read} | fields
+        print(json.dumps(record | past))
 
 
 def _save_pictures(app: Any, records: list[dict], folder: Path) -> None:
@@ -122,7 +96,7 @@ def command_group(name: str, about: str, states: tuple[str, ...]) -> typer.Typer
         with application(name, config) as app:
             (where, *values), zone = selection(app, since, until), app.settings.time_zone
             if corrections:
-                print_csv("corrections", zone, _corrections(app, where, *values))
+                print_csv("corrections", zone, history(app, where, *values))
             else:
                 print_csv(name, zone, app.ledger.records(f"{where} AND state != 'void'", *values))
 

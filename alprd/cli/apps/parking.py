@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
+from alprd.apps.listing import item_lines
 from alprd.cli import options
 from alprd.cli.apps import desk
 from alprd.cli.apps.browsing import command_group
-from alprd.cli.apps.tables import item_lines, print_aligned
-from alprd.cli.moments import moment_s
+from alprd.cli.apps.tables import print_aligned
+from alprd.moments import moment_s
 from alprd.text import normalise
 
 group = command_group(
@@ -56,7 +57,7 @@ def quote(
     config: desk.Config = desk.DEFAULT_CONFIG,
 ) -> None:
     """Print the itemised fee of a stay, as if a car that is inside left now."""
-    with desk.application("parking", config, writing=True) as app:
+    with desk.application("parking", config, lists=True) as app:
         time_s = moment_s(at, app.settings.time_zone) or time.time()
         quoted = app.quote(app.find_stay(stay, normalise(stay)), time_s)
     _print_bill(quoted, as_json)

@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
+from alprd.apps.listing import selection
 from alprd.cli.apps import desk
-from alprd.cli.apps.browsing import Since, Until, command_group, selection
+from alprd.cli.apps.browsing import Since, Until, command_group
 from alprd.cli.apps.tables import print_csv, print_records
 from alprd.cli.console import say
 from alprd.text import fold, normalise

@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
+from alprd.apps.listing import selection
 from alprd.cli import options
 from alprd.cli.apps import desk
-from alprd.cli.apps.browsing import Plate, Since, Until, command_group, selection, show
+from alprd.cli.apps.browsing import Plate, Since, Until, command_group, show
 from alprd.cli.apps.tables import print_csv
 from alprd.cli.console import fail
 

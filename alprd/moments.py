@@ -1,4 +1,4 @@
-"""Times as they are typed on the command line."""
+"""Times as people type them."""
 
 import re
 import time

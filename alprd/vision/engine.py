@@ -1,24 +1,19 @@
 """The one way from a luma plane to plates, for photos, videos and the daemon alike."""
 
+import abc
 import time
-from collections.abc import Iterable
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Sequence
+from typing import Protocol
 
+import cv2
 import numpy as np
 
 from alprd.vision import confidence
-from alprd.vision.backend import CPU, Backend
 from alprd.vision.boxes import bounding_box
-from alprd.vision.find import Finder
-from alprd.vision.formats import known_regions, resolve
 from alprd.vision.images import Grey
-from alprd.vision.issuer import Issuers
-from alprd.vision.network import Network, model_file
+from alprd.vision.locate import Area, Sieve
 from alprd.vision.plate import Candidate, Plate, whole_pixels
-from alprd.vision.read import pool, read_plate, read_views
-from alprd.vision.rectify import Pyramid, box_corners, stretch
-from alprd.vision.syntax import Syntax
+from alprd.vision.rectify import Pyramid
 from alprd.vision.trace import Trace
 from alprd.vision.verify import Detection
 
@@ -26,19 +21,42 @@ from alprd.vision.verify import Detection
 _CAREFUL_READS = 3
 # A less likely text than this is more often no plate at all than a misread one.
 _LEAST_CONFIDENCE = 0.15
-_LEAST_WIDTH_PX = 30
+LEAST_WIDTH_PX = 30
 
 
-class Pipeline:
-    def __init__(
-        self, regions: Iterable[str] = (), model: Path | None = None, backend: Backend = CPU
-    ) -> None:
-        named = resolve(regions)
-        self.finder = Finder(model, backend)
-        self._syntax = Syntax(named or tuple(known_regions().values()))
-        self._issuers = Issuers(named, model, backend)
-        self._reader = Network("reader", model, backend)
-        self._weights = confidence.load_weights(model_file(confidence.CALIBRATION_FILE, model))
+class Search(Protocol):
+    def everywhere(self, pyramid: Pyramid, expected: Sequence[np.ndarray] = ()) -> Trace:
+        """Looks at the `expected` outlines (4, 2), and spares no effort on the rest."""
+
+    def within(
+        self, pyramid: Pyramid, expected: Sequence[np.ndarray], area: Area | None, wanted: Sieve
+    ) -> Trace:
+        """Looks at the `expected` outlines, and at the `wanted` boxes in `area`."""
+
+
+class Engine(abc.ABC):
+    finder: Search
+    _weights: list[float]  # of the calibration
+
+    @abc.abstractmethod
+    def crop(self, luma: Grey) -> Trace:
+        """Reads an image that is one plate, with or without a margin."""
+
+    @abc.abstractmethod
+    def with_issuer(self, pyramid: Pyramid, plate: Plate) -> Plate: ...
+
+    @abc.abstractmethod
+    def _texts(self, pyramid: Pyramid, detection: Detection, careful: bool) -> list[Candidate]:
+        """Best first, with uncalibrated confidences."""
+
+    def warm_up(self) -> None:
+        """Compiles the kernels, which would otherwise cost the first vehicle."""
+        plate = np.full((64, 128), 200, np.uint8)
+        cv2.putText(plate, "AB 123", (8, 44), cv2.FONT_HERSHEY_SIMPLEX, 1, 0, 2)
+        self.scene(plate)
+        self.crop(plate)
+        corners = (0, 0), (128, 0), (128, 64), (0, 64)
+        self.with_issuer(Pyramid(plate), Plate("", 0, corners, None, ()))
 
     def scene(self, luma: Grey, issuers: bool = True) -> Trace:
         pyramid = Pyramid(luma)
@@ -55,10 +73,9 @@ class Pipeline:
     ) -> None:
         """Adds their plates to the trace, without issuers: video names each vehicle's once."""
         started = time.perf_counter()
-        wide = [d for d in detections if bounding_box(d.corners)[2] >= _LEAST_WIDTH_PX]
+        wide = [d for d in detections if bounding_box(d.corners)[2] >= LEAST_WIDTH_PX]
         for rank, detection in enumerate(wide):
-            again = careful and rank < _CAREFUL_READS
-            texts = read_plate(pyramid, self._reader, self._syntax, detection.corners, again)
+            texts = self._texts(pyramid, detection, careful and rank < _CAREFUL_READS)
             cut = confidence.is_cut(detection.corners, pyramid.level(0).shape)
             ceiling = confidence.CUT_CONFIDENCE if cut else 1
             self._conclude(trace, texts, detection.corners, detection.logit, ceiling)
@@ -66,25 +83,6 @@ class Pipeline:
         trace.plates = sorted(likely, key=lambda plate: -plate.confidence)
         if wide:
             trace.seconds["read"] += time.perf_counter() - started
-
-    def crop(self, luma: Grey) -> Trace:
-        """Reads an image that is one plate, with or without a margin."""
-        pyramid, trace = Pyramid(luma), Trace()
-        whole = box_corners(0, 0, *luma.shape[::-1])
-        views = [whole, stretch(whole, 0.9, 0.82)]
-        corners = views[1]
-        for _ in range(2):
-            found = self.finder.outline(pyramid, corners, least=-2)
-            if not found or bounding_box(found.corners)[2] < 0.6 * luma.shape[1]:
-                corners = whole
-                break
-            corners = found.corners
-        else:
-            views.append(stretch(corners, 1, 0.9))
-        texts = self._syntax.rank(pool(read_views(pyramid, self._reader, views)))
-        self._conclude(trace, texts, corners)
-        trace.plates = [self.with_issuer(pyramid, plate) for plate, _ in trace.readings]
-        return trace
 
     def _conclude(
         self,
@@ -102,7 +100,3 @@ class Pipeline:
         corners = whole_pixels(outline.tolist())
         best = candidates[0]
         trace.readings.append((Plate(best.text, best.confidence, corners, None, candidates), terms))
-
-    def with_issuer(self, pyramid: Pyramid, plate: Plate) -> Plate:
-        corners = np.array(plate.corners, np.float32)
-        return replace(plate, region=self._issuers.name(pyramid, corners, plate.text))

@@ -1,0 +1,106 @@
+"""Changing single rows of a list's file, and leaving the rest as its owner wrote it."""
+
+import csv
+import hashlib
+import io
+import os
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+from alprd import table
+from alprd.apps import lists
+from alprd.apps.settings import AppSettings
+
+_LONGEST_CELL = 200
+
+
+class EditedList:
+    """Raises OSError, or ValueError that names the line."""
+
+    def __init__(self, path: Path, settings: AppSettings) -> None:
+        self._path, self._settings, data = path, settings, path.read_bytes()
+        self.version = hashlib.sha256(data).hexdigest()[:16]
+        self._known = "plate", *settings.lists[path]
+        try:
+            text, _ = lists.decode(data, settings.list_encoding)
+            self._table = table.read_table(text, ["plate"], self._known, lists.column_of)
+            self.rows = dict(self._table.rows())  # by the number of each one's last line
+        except table.TableError as error:
+            raise ValueError(f"{path}:{error}") from None
+        self._lines = io.StringIO(text, newline="").readlines()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self._known
+
+    def change(self, line: int | None, cells: Mapping[str, str] | None) -> None:
+        """Adds a row where there is no `line`, and removes one where there are no `cells`."""
+        if line is not None and line not in self.rows:
+            raise ValueError(f"there is no row on line {line}")
+        header = self._table.header_line
+        lines, headings = self._lines, self._cells(self._lines[header - 1 : header])
+        ending = lines[0][len(lines[0].rstrip("\r\n")) :] or "\n"
+        lines[-1] = lines[-1].rstrip("\r\n") + ending
+        start = end = len(lines)
+        if line is not None:
+            start, end = self._start_of(line), line
+        columns, values = list(self._table.columns), self._cells(lines[start:end])
+        values += [""] * (len(columns) - len(values))
+        for name, value in (cells or {}).items():
+            self._check(name, value)
+            if name in columns:
+                values[columns.index(name)] = value.strip()
+            elif value.strip():
+                values[len(columns) :] = [value.strip()]
+                columns.append(name)
+                headings.append(name)
+        lines[start:end] = [] if cells is None else [self._line(values, ending)]
+        if len(columns) > len(self._table.columns):
+            lines[header - 1] = self._line(headings, ending)
+        self._write("".join(lines))
+
+    def _start_of(self, line: int) -> int:
+        """A quoted cell may span lines."""
+        reader, start = self._reader(self._lines[self._table.header_line :]), 0
+        for _ in reader:
+            if self._table.header_line + reader.line_num == line:
+                break
+            start = reader.line_num
+        return self._table.header_line + start
+
+    def _reader(self, lines: list[str]) -> "csv._reader":  # type: ignore[name-defined]
+        return csv.reader(lines, delimiter=self._table.delimiter, skipinitialspace=True)
+
+    def _cells(self, lines: list[str]) -> list[str]:
+        return next(self._reader(lines), [])
+
+    def _line(self, values: list[str], ending: str) -> str:
+        line = io.StringIO()
+        csv.writer(line, delimiter=self._table.delimiter).writerow(values)
+        return line.getvalue().removesuffix("\r\n") + ending
+
+    def _check(self, name: str, value: str) -> None:
+        if name not in self._known:
+            raise ValueError(f'unknown column "{name}"; use {", ".join(self._known)}')
+        if name == "plate" and not value.strip():
+            raise ValueError("the plate is empty")
+        if len(value) > _LONGEST_CELL or not value.isprintable():
+            raise ValueError(f"{name} must be one line of up to {_LONGEST_CELL} characters")
+        if value.lstrip().startswith(("=", "+", "-", "@")):
+            raise ValueError(f"{name} must not begin with = + - or @: a spreadsheet would run it")
+
+    def _write(self, text: str) -> None:
+        data = (("" if text.isascii() else table.BYTE_ORDER_MARK) + text).encode()
+        lists.parse(data, self._path, self._settings)
+        target = self._path.resolve()
+        part = target.with_name(f".{target.name}.part")
+        try:
+            with part.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            shutil.copymode(target, part)
+            part.replace(target)
+        except OSError as error:
+            raise OSError(f"cannot write {target} or its folder: {error.strerror}") from None

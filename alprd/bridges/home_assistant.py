@@ -1,0 +1,69 @@
+"""What Home Assistant needs to find each camera by MQTT discovery."""
+
+import json
+import time
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import alprd
+from alprd.feed.events import Event, place, unix_time
+
+_TYPES = ["arrival", "passage", "no_read", "access", "alert"]
+# An automation may open a gate, and it cannot tell an old event from a new one.
+_FRESH_S = 10.0
+
+
+class Message(NamedTuple):
+    topic: str
+    payload: str
+    retain: bool = False
+
+
+class HomeAssistant:
+    def __init__(self, root: str, node: str) -> None:
+        """`root` is the topic below which this node publishes."""
+        self._root, self._node = root, node
+        self._announced: set[str] = set()
+
+    def introduce(self, cameras: Iterable[str]) -> Iterator[Message]:
+        """For a new connection, since a broker may have forgotten what it retained."""
+        known, self._announced = self._announced.union(cameras), set()
+        for camera in sorted(known):
+            yield from self._discovery(camera)
+
+    def _discovery(self, camera: str) -> Iterator[Message]:
+        if camera in self._announced:
+            return
+        self._announced.add(camera)
+        id, topic = f"alprd_{self._node}_{camera.replace('/', '__')}", self._topic(camera)
+        device = {"identifiers": [id], "name": f"alprd {camera}", "sw_version": alprd.__version__}
+        entities: dict[str, dict] = {
+            "event": {"name": "Plate", "state_topic": f"{topic}/event", "event_types": _TYPES},
+            "binary_sensor": {
+                "name": "Camera",
+                "state_topic": f"{topic}/state",
+                "device_class": "connectivity",
+                "payload_on": "up",
+                "payload_off": "down",
+            },
+        }
+        shared = {"availability_topic": f"{self._root}/status", "device": device}
+        for kind, entity in entities.items():
+            config = entity | shared | {"unique_id": f"{id}_{kind}"}
+            yield Message(f"homeassistant/{kind}/{id}/config", json.dumps(config), True)
+
+    def _topic(self, camera: str) -> str:
+        return f"{self._root}/home-assistant/{camera}"
+
+    def tell(self, event: Event) -> Iterator[Message]:
+        camera = place(event)
+        yield from self._discovery(camera)
+        age_s = time.time() - unix_time(event.get("last_seen") or event["time"])
+        # A passage is told only once its vehicle has been gone for a while.
+        if event["type"] in _TYPES and age_s < _FRESH_S * (3 if event["type"] == "passage" else 1):
+            names = "text", "confidence", "region", "direction", "state", "reason", "name", "time"
+            facts = {name: event[name] for name in names if name in event}
+            payload = json.dumps({"event_type": event["type"]} | facts)
+            yield Message(f"{self._topic(camera)}/event", payload)
+        elif event["type"] == "camera":
+            yield Message(f"{self._topic(camera)}/state", str(event.get("state")), True)

@@ -1,0 +1,96 @@
+"""Publishing events to an MQTT broker."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from paho.mqtt import client as paho
+from paho.mqtt.enums import CallbackAPIVersion
+
+from alprd.bridges.courier import Bridge, Pictures
+from alprd.bridges.home_assistant import HomeAssistant, Message
+from alprd.bridges.settings import Mqtt
+from alprd.feed.events import Event, encode, place
+
+_ANSWER_S, _KEEPALIVE_S = 10.0, 15
+
+
+class MqttBridge(Bridge):
+    """A connection that fails is dropped whole: the journal is the only queue."""
+
+    batch = 20
+
+    def __init__(self, settings: Mqtt, node: str, cameras: tuple[str, ...]) -> None:
+        self._settings, self._node, self._cameras = settings, node, cameras
+        self._root = f"{settings.topic.rstrip('/')}/{node}"
+        self._home = HomeAssistant(self._root, node) if settings.home_assistant else None
+        self._client: paho.Client | None = None
+        self._refusal: str | None = None
+
+    def wants(self, event: Event) -> bool:
+        return event["type"] != "erased"
+
+    def deliver(self, events: list[Event], pictures: Pictures) -> None:
+        try:
+            if not self._client:
+                self._connect()
+            self._turn(0)
+            self._publish(message for event in events for message in self._messages(event))
+        except OSError as error:
+            self._drop()
+            url = urlsplit(self._settings.url)
+            raise OSError(f"MQTT broker {url.hostname}: {error.strerror or error}") from None
+
+    def _messages(self, event: Event) -> Iterable[Message]:
+        if event["type"] in (self._settings.types or [event["type"]]):
+            yield Message(f"{self._root}/{event['type']}/{place(event)}", encode(event).decode())
+        if self._home:
+            yield from self._home.tell(event)
+
+    def _connect(self) -> None:
+        settings, url = self._settings, urlsplit(self._settings.url)
+        client = paho.Client(CallbackAPIVersion.VERSION2, f"alprd-{self._node}")
+        self._client, self._refusal, client.on_connect = client, None, self._answered
+        if username := settings.username or unquote(url.username or ""):
+            client.username_pw_set(username, settings.password or unquote(url.password or ""))
+        if secure := url.scheme == "mqtts":
+            client.tls_set(str(settings.ca_file) if settings.ca_file else None)
+        client.will_set(f"{self._root}/status", "offline", 1, retain=True)
+        client.connect(url.hostname or "", url.port or (8883 if secure else 1883), _KEEPALIVE_S)
+        self._wait(client.is_connected)
+        discovery = self._home.introduce(self._cameras) if self._home else ()
+        self._publish([*discovery, Message(f"{self._root}/status", "online", True)])
+
+    def _answered(self, _client: Any, _data: Any, _flags: Any, reason: Any, _more: Any) -> None:
+        self._refusal = f"refused: {reason}" if reason.is_failure else None
+
+    def _publish(self, messages: Iterable[Message]) -> None:
+        assert self._client
+        sent = [self._client.publish(m.topic, m.payload, 1, m.retain) for m in messages]
+        if any(info.rc for info in sent):
+            raise ConnectionError("the connection was lost")
+        self._wait(lambda: all(info.is_published() for info in sent))
+
+    def _wait(self, done: Callable[[], bool]) -> None:
+        deadline_s = time.monotonic() + _ANSWER_S
+        while not done():
+            self._turn(0.1)
+            if time.monotonic() > deadline_s:
+                raise TimeoutError("no answer")
+
+    def _turn(self, wait_s: float) -> None:
+        assert self._client
+        if self._client.loop(wait_s):
+            raise ConnectionError(self._refusal or "the connection was lost")
+
+    def _drop(self) -> None:
+        """Without a goodbye, so that the broker sends the last will."""
+        if self._client and (line := self._client.socket()):
+            with contextlib.suppress(OSError):
+                line.close()
+        self._client = None
+
+    def close(self) -> None:
+        self._drop()

@@ -1,0 +1,48 @@
+"""The process of a bridge that carries the feed away."""
+
+import time
+from pathlib import Path
+
+from alprd.bridges.courier import Bridge, Courier
+from alprd.bridges.settings import Mqtt, Nats, Webhook
+from alprd.daemon.worker import Line
+from alprd.feed.settings import Node, Retention
+
+_TURN_S, _STOP_S = 0.2, 3.0
+
+
+def _bridge(
+    settings: Webhook | Mqtt | Nats, node: str, cameras: tuple[str, ...], retention: Retention
+) -> Bridge:
+    # Each is imported only where it is used, since two need an extra.
+    if isinstance(settings, Mqtt):
+        from alprd.bridges.mqtt import MqttBridge
+
+        return MqttBridge(settings, node, cameras)
+    if isinstance(settings, Nats):
+        from alprd.bridges.nats.forward import NatsBridge
+
+        return NatsBridge(settings, node, retention)
+    from alprd.bridges.webhook import WebhookBridge
+
+    return WebhookBridge(settings)
+
+
+def main(
+    line: Line,
+    data_dir: Path,
+    name: str,
+    settings: Webhook | Mqtt | Nats,
+    node: str,
+    feed: Node,
+    retention: Retention,
+) -> int:
+    courier = Courier(data_dir, name, feed, _bridge(settings, node, line.cameras, retention))
+    while not line.stopping:
+        time.sleep(_TURN_S)
+        courier.check()
+        for subject, problem in courier.problems.items():
+            line.report.set_problem(subject, problem)
+        line.progress()
+    courier.stop(_STOP_S)
+    return 0

@@ -1,0 +1,48 @@
+"""What a lane shows the console. Nothing is drawn or encoded until someone asks."""
+
+import math
+import time
+
+from alprd.feed.door import Reply
+from alprd.feed.events import Event
+from alprd.lanes.frame import Frame
+from alprd.lanes.passages import overview
+from alprd.lanes.track import Track
+from alprd.report import Report
+
+_WIDEST_PX = 960
+# Held packets are decoded for this long after a request.
+_WATCHED_S = 3.0
+_IN_VIEW_S = 0.7
+
+
+class Preview:
+    def __init__(self, report: Report) -> None:
+        self._report, self._asked_s = report, -math.inf
+        self.frame: Frame | None = None
+        self._encoded: tuple[Frame | None, bytes] = None, b""
+
+    def wanted_s(self) -> float | None:
+        return self._asked_s if time.monotonic() < self._asked_s + _WATCHED_S else None
+
+    def answer(self, request: Event, tracks: list[Track]) -> Reply:
+        frame, jpeg, plates = self.frame, b"", []
+        if frame and request["picture"]:
+            self._asked_s = time.monotonic()
+            if self._encoded[0] is not frame:
+                self._encoded = frame, overview(frame, _WIDEST_PX)
+            jpeg = self._encoded[1]
+        for track in tracks if frame else ():
+            assert frame
+            if frame.time_s - track.last.time_s < _IN_VIEW_S:
+                corners = (track.outline_at(frame.time_s) / frame.size).round(4).tolist()
+                plates.append(
+                    {
+                        "text": track.plate.text,
+                        "confidence": track.plate.confidence,
+                        "corners": corners,
+                    }
+                )
+        problem = self._report.problems.get("camera")
+        state = "down" if problem else "up" if frame else "starting"
+        return {"state": state, "problem": problem, "plates": plates}, jpeg

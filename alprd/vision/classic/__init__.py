@@ -1,0 +1,1 @@
+"""The engine that segments a plate into characters, and classifies each."""

@@ -1,0 +1,58 @@
+"""The classic engine."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from alprd.vision import confidence
+from alprd.vision.backend import CPU, Backend
+from alprd.vision.classic.classify import stem
+from alprd.vision.classic.finder import ClassicFinder, Reading
+from alprd.vision.classic.steps import choose_steps
+from alprd.vision.engine import Engine
+from alprd.vision.formats import known_regions, resolve
+from alprd.vision.images import Grey
+from alprd.vision.network import model_file
+from alprd.vision.plate import Candidate, Plate
+from alprd.vision.rectify import Pyramid
+from alprd.vision.syntax import Syntax
+from alprd.vision.trace import Trace
+from alprd.vision.verify import Detection
+
+_LONGEST = 10
+
+
+class ClassicEngine(Engine):
+    finder: ClassicFinder
+
+    def __init__(
+        self,
+        regions: Iterable[str] = (),
+        model: Path | None = None,
+        backend: Backend = CPU,
+        steps: Mapping[str, str] | None = None,
+    ) -> None:
+        self.steps, named = choose_steps(steps or {}), resolve(regions)
+        self.finder = ClassicFinder(
+            self.steps, named or [*known_regions().values()], model, backend
+        )
+        self._syntax = Syntax(named)
+        calibration = model_file(f"{stem(self.steps['classify'])}.json", model)
+        self._weights = confidence.load_weights(calibration)
+
+    def crop(self, luma: Grey) -> Trace:
+        pyramid, trace = Pyramid(luma), Trace()
+        trace.tried = trace.verified = [found := self.finder.whole(pyramid)]
+        self._conclude(trace, self._texts(pyramid, found, True), found.corners, found.logit)
+        trace.plates = [self.with_issuer(pyramid, plate) for plate, _ in trace.readings]
+        return trace
+
+    def _texts(self, pyramid: Pyramid, detection: Detection, careful: bool) -> list[Candidate]:
+        assert isinstance(detection, Reading)
+        spelling = detection.attempt.spelling
+        return spelling.candidates if spelling and len(spelling.kept) <= _LONGEST else []
+
+    def with_issuer(self, pyramid: Pyramid, plate: Plate) -> Plate:
+        """It reads no legends, so it names an issuer only where one named region alone fits."""
+        fitting = list(self._syntax.fits(plate.text))
+        return replace(plate, region=fitting[0] if len(fitting) == 1 else None)

@@ -1,0 +1,126 @@
+"""What every request passes before any route sees it, so that no route can forget a check."""
+
+import asyncio
+import time
+from urllib.parse import urlsplit
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from alprd.web.login import COOKIE, address_of, login_page
+from alprd.web.tokens import Caller, Tokens
+
+UPLOADS = "/v1/read", "/v1/plate-reader/", "/v1/plate-reader"
+MOST_UPLOAD_BYTES, _MOST_BYTES, _MOST_UPLOADS = 20 << 20, 64 << 10, 4
+_BODY_S = 30.0
+_OPEN = "/health", "/login"
+_HEADERS = {
+    "content-security-policy": "default-src 'self'; img-src 'self' blob: data:; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'",
+    "cross-origin-resource-policy": "same-origin",
+    "x-content-type-options": "nosniff",
+    "referrer-policy": "same-origin",
+    "cache-control": "no-store",
+}
+
+
+def _refusal(status: int, detail: str, **headers: str) -> Response:
+    return JSONResponse(
+        {"detail": detail}, status, {k.replace("_", "-"): v for k, v in headers.items()}
+    )
+
+
+def _is_cross_site(request: Request) -> bool:
+    """Another port of this host counts as another site, though cookies do not think so."""
+    if site := request.headers.get("sec-fetch-site"):
+        return site not in ("same-origin", "none")
+    try:
+        origin = request.headers.get("origin")
+        return origin is not None and urlsplit(origin).netloc != request.headers.get("host")
+    except ValueError:
+        return True
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, tokens: Tokens) -> None:
+        self._app, self._tokens, self._uploads = app, tokens, 0
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send) if scope["type"] == "lifespan" else None
+
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                own = dict(message["headers"])
+                added = (
+                    (k.encode(), v.encode()) for k, v in _HEADERS.items() if k.encode() not in own
+                )
+                message["headers"] = [*message["headers"], *added]
+            await send(message)
+
+        request, is_upload = Request(scope), scope["path"] in UPLOADS
+        most = MOST_UPLOAD_BYTES if is_upload else _MOST_BYTES
+        if refusal := self._refuse(request) or self._limit(request, is_upload, most):
+            return await refusal(scope, receive, send_guarded)
+        self._uploads += is_upload
+        try:
+            await self._app(scope, _bounded(receive, most), send_guarded)
+        finally:
+            self._uploads -= is_upload
+
+    def _refuse(self, request: Request) -> Response | None:
+        path, writes = request.scope["path"], request.method not in ("GET", "HEAD")
+        if writes and _is_cross_site(request):
+            return _refusal(403, "a request from another site")
+        if path in _OPEN:
+            return None
+        scheme, _, token = request.headers.get("authorization", "").partition(" ")
+        caller, address, now_s = None, address_of(request), time.monotonic()
+        if scheme.lower() in ("token", "bearer"):
+            if self._tokens.is_locked(address, now_s):
+                return _refusal(429, "too many wrong tokens; wait five minutes", retry_after="300")
+            if (may_write := self._tokens.admit(token.strip(), address, now_s)) is not None:
+                caller = Caller(may_write, "api")
+        else:
+            caller = self._tokens.caller(request.cookies.get(COOKIE, ""), time.time())
+            # No form can send this header, and no other site's script may.
+            if caller and writes and "x-alprd" not in request.headers:
+                return _refusal(403, "a request with the cookie needs the header X-Alprd")
+        if caller is None:
+            wanted = "send the header Authorization: Token YOUR_TOKEN"
+            return (
+                login_page(401) if path == "/" else _refusal(401, wanted, www_authenticate="Bearer")
+            )
+        if writes and not caller.may_write and path != "/logout":
+            return _refusal(403, "this token may only read")
+        request.state.caller = caller
+        return None
+
+    def _limit(self, request: Request, is_upload: bool, most: int) -> Response | None:
+        if int(request.headers.get("content-length", 0)) > most:
+            return _refusal(413, f"the body is larger than {most} bytes")
+        if is_upload and self._uploads >= _MOST_UPLOADS:
+            return _refusal(429, "too many uploads at once", retry_after="1")
+        return None
+
+
+def _bounded(receive: Receive, most: int) -> Receive:
+    """For a body that states no length, or that trickles."""
+    size, deadline_s, is_whole = 0, time.monotonic() + _BODY_S, False
+
+    async def bounded() -> Message:
+        nonlocal size, is_whole
+        try:
+            message = await asyncio.wait_for(
+                receive(), None if is_whole else deadline_s - time.monotonic()
+            )
+        except TimeoutError:
+            raise HTTPException(408, "the body came too slowly") from None
+        size, is_whole = size + len(message.get("body", b"")), not message.get("more_body")
+        if size > most:
+            raise HTTPException(413, f"the body is larger than {most} bytes")
+        return message
+
+    return bounded

@@ -1,0 +1,32 @@
+"""Finding a picture, wherever it is still kept."""
+
+import contextlib
+import functools
+
+from alprd.apps.ledger import LEDGERS, Ledger
+from alprd.web.site import Site
+
+
+class Pictures:
+    def __init__(self, site: Site) -> None:
+        self._site, self._broker = site, None
+        if site.nats and site.nats.follow:
+            from alprd.bridges.nats.broker import Broker
+
+            self._broker = Broker(site.nats, site.node)
+
+    def get(self, id: str) -> bytes | None:
+        with self._site.journal() as journal:
+            if jpeg := journal.picture(id):
+                return jpeg
+            # A picture's id begins with its event's. This node's own may have been erased since.
+            event = journal.event(id.rpartition("-")[0])
+        for path in (self._site.data_dir / LEDGERS).glob("*.db"):
+            with contextlib.closing(Ledger(path)) as ledger:
+                if jpeg := ledger.value("SELECT jpeg FROM pictures WHERE id = ?", id):
+                    return jpeg
+        if self._broker and event and "origin" in event and event["type"] != "erased":
+            from alprd.bridges.nats.streams import fetch_picture
+
+            return self._broker.call(functools.partial(fetch_picture, id=id), 5)
+        return None

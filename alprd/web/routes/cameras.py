@@ -1,0 +1,106 @@
+"""The node, its cameras and its gates."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Annotated, Any
+
+from fastapi import APIRouter, HTTPException, Query, Response
+from pydantic import Field
+
+from alprd.apps.catalogue import APPLICATIONS
+from alprd.apps.desk import signed
+from alprd.apps.ledger import derived_id
+from alprd.apps.money import decimals
+from alprd.feed.client import ask
+from alprd.feed.door import knock
+from alprd.feed.events import NAME, encode, new_id
+from alprd.web.routes.context import Signed, TheCaller, TheSite
+from alprd.web.routes.health import problems
+
+router = APIRouter(tags=["cameras"])
+_LANE_S, _GATE_S = 1.5, 3.0
+_ONCE = "Sent again with the same id, it takes effect once."
+
+
+class Opening(Signed):
+    id: str | None = Field(None, pattern=f"^{NAME}$", description=_ONCE)
+
+
+@router.get("/site")
+def describe_site(site: TheSite, caller: TheCaller) -> dict[str, Any]:
+    """The node's name, problems, cameras and applications, and what the caller may do."""
+    applications = {}
+    for name, settings in site.applications.items():
+        currency = getattr(settings, "currency", None)
+        applications[name] = {
+            "time_zone": str(settings.time_zone),
+            "actions": APPLICATIONS[name].actions,
+            "currency": currency,
+            "decimals": currency and decimals(currency),
+        }
+    return {
+        "node": site.node,
+        "problems": problems(site),
+        "cameras": {name: {"zone": z, "masks": m} for name, (z, m) in site.cameras.items()},
+        "gates": list(getattr(site.applications.get("access"), "gates", ())),
+        "applications": applications,
+        "caller": caller.name,
+        "may_write": caller.may_write,
+    }
+
+
+@router.get("/cameras")
+def list_cameras(site: TheSite) -> dict[str, Any]:
+    """Each camera's `state`, `problem`, and the `plates` in view, with corners as fractions."""
+
+    def look(name: str) -> dict:
+        reply = knock(site.data_dir, f"lane.{name}", {"picture": False}, _LANE_S)
+        return reply[0] if reply else {"state": "starting", "problem": None, "plates": []}
+
+    with ThreadPoolExecutor(8) as pool:
+        return dict(zip(site.cameras, pool.map(look, site.cameras), strict=True))
+
+
+@router.get("/cameras/{name}/picture", response_class=Response)
+def camera_picture(site: TheSite, name: str) -> Response:
+    """The newest frame as a JPEG. The header X-Plates holds its plates as JSON."""
+    reply = knock(site.data_dir, f"lane.{site.camera(name)}", {"picture": True}, _LANE_S)
+    if not reply or not reply[1]:
+        raise HTTPException(503, (reply and reply[0]["problem"]) or "there is no picture yet")
+    return Response(reply[1], 200, {"x-plates": encode(reply[0]["plates"]).decode()}, "image/jpeg")
+
+
+@router.post("/cameras/{name}/trigger", status_code=202)
+def fire_trigger(
+    site: TheSite,
+    name: str,
+    id: Annotated[str | None, Query(max_length=64, description=_ONCE)] = None,
+    time: Annotated[str | None, Query(max_length=64, description="RFC 3339; else now.")] = None,
+) -> dict[str, str]:
+    """Stores a trigger and gives its id. The answer comes as a passage or a no_read."""
+    reply = ask(site.trigger, {"camera": site.camera(name), "id": id, "time": time}, site.feed.keys)
+    if not reply or "trigger" not in reply[0]:
+        refused = reply and not reply[0].get("retry")
+        raise HTTPException(
+            422 if refused else 503, reply[0]["error"] if reply else "the hub is away"
+        )
+    return reply[0]
+
+
+@router.post("/gates/{gate}/open")
+def open_gate(site: TheSite, caller: TheCaller, gate: str, opening: Opening) -> dict[str, Any]:
+    """Records the opening, and then pulses the gate once. Gives the access record."""
+    if gate not in getattr(site.applications.get("access"), "gates", ()):
+        raise HTTPException(404, "there is no such gate")
+    note = signed("open", "", opening.by or caller.name, opening.why)
+    id = derived_id("by_hand", gate, opening.id) if opening.id else new_id()
+    reply = knock(
+        site.data_dir,
+        "app.access",
+        {"gate": gate, "id": id, "by": note.who, "why": note.why},
+        _GATE_S,
+    )
+    if not reply or "error" in reply[0]:
+        raise HTTPException(
+            503, reply[0]["error"] if reply else "no answer; look before you try again"
+        )
+    return reply[0]

@@ -1,0 +1,57 @@
+"""The configuration's `web` section."""
+
+import ssl
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from alprd.feed.settings import Listener
+from alprd.settings import ReadableFile
+
+_LEAST_TOKEN = 16
+
+
+def _token(token: str) -> str:
+    if not token or not all("!" <= char <= "~" for char in token):
+        raise ValueError("a token is letters, digits and signs, without spaces or accents")
+    return token
+
+
+Token = Annotated[str, AfterValidator(_token)]
+
+
+class Web(Listener):
+    listen: str = "127.0.0.1:8556"
+    token: Token | None = Field(default=None, repr=False)
+    read_token: Token | None = Field(default=None, repr=False)
+    certificate: ReadableFile | None = None
+    key: ReadableFile | None = None
+
+    @property
+    def url(self) -> str:
+        return f"http{'s' * bool(self.certificate)}://{self.listen}"
+
+    @model_validator(mode="after")
+    def _is_safe(self) -> Self:
+        tokens = [token for token in (self.token, self.read_token) if token]
+        if len(set(tokens)) < len(tokens):
+            raise ValueError("token and read_token must differ")
+        if self.is_exposed and any(len(token) < _LEAST_TOKEN for token in tokens):
+            raise ValueError(
+                f"listen is open to the network: a token needs {_LEAST_TOKEN} characters"
+            )
+        if self.is_exposed and not self.certificate and not self.insecure:
+            raise ValueError(
+                "listen is open to the network: set certificate and key, or insecure: true"
+            )
+        if bool(self.certificate) != bool(self.key):
+            raise ValueError("certificate and key go together")
+        if self.certificate:
+            try:
+                context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+                context.load_cert_chain(self.certificate, self.key, password=lambda: "")
+            except OSError:
+                raise ValueError(
+                    "certificate and key must be a pair, in PEM, without a password"
+                ) from None
+        return self

@@ -1,0 +1,41 @@
+// The form that corrects a record, or a read that has no `application`.
+
+import { call } from "./api.js";
+import { el, field, form, instant, money, toast } from "./parts.js";
+
+const EXTRAS = { fee: "Set the fee", entered: "Set the entry", left: "Set the exit" };
+
+export function correcting(site, item, done) {
+  if (!site.may_write) return null;
+  const { application } = item;
+  const actions = site.applications[application]?.actions ?? ["plate", "accept", "dismiss"];
+  const path = application ? `/v1/${application}/records/${item.record}` : `/v1/passages/${item.id}`;
+  const text = el("input.plate", { value: item.corrected ?? item.text ?? "", autocomplete: "off", spellcheck: false });
+  const why = el("input", { placeholder: "checked in the console", maxLength: 200 });
+  const send = async (action, value) => {
+    const records = await call("POST", `${path}/corrections`, { action, value, why: why.value.trim() || why.placeholder });
+    const record = records?.at(-1);
+    const fee = record?.items?.length ? `, ${money(site, application, record.fee_minor)}` : "";
+    toast(record ? `${record.text ?? "No plate"}: ${record.state}${fee}` : "Saved.");
+    await done();
+  };
+  const button = (action, label, key) => actions.includes(action) && el("button", { value: action }, label, key && el("kbd", key));
+  const main = form((action) => send(action, text.value), field("Plate", text),
+    el("button.main", { value: "plate" }, "Save the plate", el("kbd", "Enter")),
+    item.text && button("accept", "Accept as it is", "Shift+Enter"),
+    button("outside", "It is outside"), button("dismiss", "Dismiss", "Alt+D"));
+  main.onkeydown = (event) => {
+    const action = event.key === "Enter" && event.shiftKey ? "accept" : event.altKey && event.code === "KeyD" ? "dismiss" : null;
+    if (action || (event.key === "Enter" && event.repeat)) event.preventDefault();
+    // A key that is held down must not settle the next one too.
+    if (action && !event.repeat) main.querySelector(`[value=${action}]`)?.click();
+  };
+  const lacks = (action) => action === "fee" || !item[action];
+  const extras = Object.keys(EXTRAS).filter((action) => actions.includes(action) && lacks(action) && item.text).map((action) => {
+    const input = el("input", action === "fee" ? { inputMode: "decimal", size: 8 } : { type: "datetime-local" });
+    input.required = true;
+    const label = { fee: `Fee in ${item.currency}`, entered: "Entered at", left: "Left at" }[action];
+    return form(() => send(action, action === "fee" ? input.value : instant(input.value)), field(label, input), el("button", EXTRAS[action]));
+  });
+  return el("div.card", main, el("div.row", extras), field("Why", why));
+}

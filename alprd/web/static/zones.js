@@ -1,0 +1,48 @@
+// Drawing a camera's zone and masks, for its configuration.
+
+import { repeat } from "./api.js";
+import { el, field } from "./parts.js";
+import { draw, fetchFrame } from "./picture.js";
+
+export async function zones(main, site, signal) {
+  const camera = el("select", Object.keys(site.cameras).map((name) => el("option", name)));
+  const [canvas, lines, hint] = [el("canvas.drawing", { width: 960, height: 540 }), el("pre"), el("p.faint")];
+  let shapes, drawing, frame;
+
+  function show() {
+    if (frame) draw(canvas, frame, shapes, true);
+    const whole = (points) => points?.length >= 3;
+    const list = (points) => JSON.stringify(points).replaceAll(",", ", ");
+    const masks = shapes.masks.filter(whole).map((mask) => `      - ${list(mask)}`);
+    const own = [whole(shapes.zone) && `    zone: ${list(shapes.zone)}`, masks.length && "    masks:", ...masks].filter(Boolean);
+    lines.textContent = own.length ? ["cameras:", `  ${camera.value}:`, ...own].join("\n") : "# No zone and no masks: the whole picture counts.";
+    hint.textContent = `Tap the corners of the ${drawing === shapes.zone ? "zone" : "mask"}, three or more.`;
+  }
+
+  function reset() {
+    shapes = structuredClone(site.cameras[camera.value]);
+    drawing = shapes.zone ??= [];
+    frame = null;
+    show();
+  }
+
+  canvas.onclick = (event) => {
+    const box = canvas.getBoundingClientRect();
+    const share = (offset, side) => Math.min(1, Math.max(0, Math.round((offset / side) * 1000) / 1000));
+    drawing.push([share(event.clientX - box.left, box.width), share(event.clientY - box.top, box.height)]);
+    show();
+  };
+  const button = (label, act) => el("button", { onclick: () => (act(), show()) }, label);
+  camera.onchange = reset;
+  main.append(el("div.split", el("section.card", canvas, hint), el("section.card", field("Camera", camera),
+    el("div.row", button("New zone", () => (drawing = shapes.zone = [])), button("New mask", () => shapes.masks.push((drawing = []))),
+      button("Undo a corner", () => drawing.pop()), button("Clear", () => (shapes = { zone: (drawing = []), masks: [] }))),
+    el("p", "A plate counts while its centre is in the zone (blue) and in no mask (red). Add these lines to the camera in the configuration, and reload alprd."),
+    lines)));
+  reset();
+  repeat(signal, 1000, async () => {
+    const name = camera.value;
+    const fetched = await fetchFrame(name);
+    if (name === camera.value) draw(canvas, (frame = fetched), shapes, true);
+  });
+}
