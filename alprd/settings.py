@@ -1,16 +1,36 @@
 """What every section of the configuration shares."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+)
 
 
 class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _decimal_comma(cls, value: object, info: ValidationInfo) -> object:
+        if cls.model_fields[info.field_name or ""].annotation is not float:
+            return value
+        if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2},\d{3}", value):
+            raise ValueError(
+                f'"{value}" could be thousands or a fraction; use a point, or no comma'
+            )
+        return value.replace(",", ".") if isinstance(value, str) else value
 
 
 def locate(path: Path, info: ValidationInfo) -> Path:

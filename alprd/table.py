@@ -1,6 +1,7 @@
 """CSV files, as people and spreadsheets save them and as spreadsheets open them safely."""
 
 import codecs
+import contextlib
 import csv
 import io
 import re
@@ -16,6 +17,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _TITLE_LINES = 10
+# Windows' Western code page is assumed for a file that is not Unicode. These characters are the
+# same in its neighbours, or on no plate there. Any other in a plate could be a wrong guess.
+_ASSUMED, _SAFELY_ASSUMED = "cp1252", set("ÄÖÜäöüß€\xa0\u2013\u2014·")
+NOT_UNICODE = 'not Unicode; save it as "CSV UTF-8"'
 # What a spreadsheet would run as a formula, and what it would turn into a number or a date.
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _AMOUNT = re.compile(r"-\d+(\.\d+)?")
@@ -26,6 +31,7 @@ _MANGLED = re.compile(rf"0\d+|\d+E\d+|\d{{12,}}|\d*{_MONTH}\d+|\d+{_MONTH}", re.
 class TableError(ValueError):
     def __init__(self, line: int, cause: object) -> None:
         super().__init__(f"{line}: {cause}")
+        self.line, self.cause = line, cause
 
 
 def decode(data: bytes, code_page: str | None = None) -> str:
@@ -44,6 +50,23 @@ def decode(data: bytes, code_page: str | None = None) -> str:
         name = encoding.removesuffix("-sig").upper()
         line = data.count(b"\n", 0, error.start) + 1
         raise TableError(line, f'not {name}; save it as "CSV UTF-8"') from None
+
+
+def decode_windows(data: bytes, strict: bool = True) -> tuple[str, bool]:
+    """The text, and whether its code page was assumed. `strict` refuses an unlikely guess."""
+    with contextlib.suppress(TableError):
+        return decode(data), False
+    # No Western word has three accents running, and none has UTF-8's pairs of bytes.
+    unlikely = rb"[\x80-\xff]{3}|\xc3[\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]"
+    if not strict:
+        data = re.sub(rb"[\x81\x8d\x8f\x90\x9d]", b"\xbf", data)  # which that code page lacks
+    elif odd := re.search(unlikely, data):
+        raise TableError(data.count(b"\n", 0, odd.start()) + 1, NOT_UNICODE)
+    return decode(data, _ASSUMED), True
+
+
+def is_safely_assumed(text: str) -> bool:
+    return text.isascii() or {char for char in text if char > "~"} <= _SAFELY_ASSUMED
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -78,8 +79,8 @@ def cli(tmp_path):
 def make_daemon(tmp_path):
     daemons = []
 
-    def make(*arguments, **settings):
-        daemons.append(Daemon(tmp_path / f"node{len(daemons)}", *arguments, **settings))
+    def make(*arguments, kind=Daemon, **settings):
+        daemons.append(kind(tmp_path / f"node{len(daemons)}", *arguments, **settings))
         return daemons[-1]
 
     yield make
@@ -101,3 +102,14 @@ def rtsp(need, tmp_path):
     yield start
     for camera in cameras:
         camera.stop()
+
+
+@pytest.fixture(scope="session")
+def certificate(need, tmp_path_factory):
+    """A certificate for 127.0.0.1 that is its own authority, and its key."""
+    need(shutil.which("openssl"), "openssl")
+    folder = tmp_path_factory.mktemp("tls")
+    words = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -keyout key -out pem"
+    command = [*words.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return str(folder / "pem"), str(folder / "key")

@@ -11,6 +11,7 @@ from pathlib import Path
 from alprd import table
 from alprd.apps import lists
 from alprd.apps.settings import AppSettings
+from alprd.files import read_limited
 
 _LONGEST_CELL = 200
 
@@ -19,7 +20,7 @@ class EditedList:
     """Raises OSError, or ValueError that names the line."""
 
     def __init__(self, path: Path, settings: AppSettings) -> None:
-        self._path, self._settings, data = path, settings, path.read_bytes()
+        self._path, self._settings, data = path, settings, read_limited(path, lists.MOST_MB)
         self.version = hashlib.sha256(data).hexdigest()[:16]
         self._known = "plate", *settings.lists[path]
         try:

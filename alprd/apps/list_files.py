@@ -4,8 +4,9 @@ import logging
 from dataclasses import dataclass
 from pathlib import Path
 
-from alprd.apps.lists import PlateList, parse
+from alprd.apps.lists import MOST_MB, PlateList, parse
 from alprd.apps.settings import AppSettings
+from alprd.files import read_limited
 
 # A file must have been left alone for this long before it is read.
 _SETTLE_S = 1.0
@@ -46,7 +47,7 @@ class ListFile:
     def read(self) -> Loaded | None:
         self._stamp, self._changed_s = self._stat(), None
         try:
-            data = self.path.read_bytes()
+            data = read_limited(self.path, MOST_MB)
             if self._stat() != self._stamp:
                 return None
             self._refuse_if_cut(data)

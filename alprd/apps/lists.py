@@ -36,10 +36,8 @@ _COLUMNS = {
     for column, headings in _HEADINGS.items()
     for heading in headings.split(", ")
 }
-# Windows' Western code page is assumed for a file that is not Unicode. These characters are the
-# same in its neighbours, or on no plate there. Any other in a plate could be a wrong guess.
-_ASSUMED, _SAFELY_ASSUMED = "cp1252", set("ÄÖÜäöü\xa0\u2013\u2014·")
-_NOT_UNICODE = 'not Unicode; save it as "CSV UTF-8", or set list_encoding'
+MOST_MB, _MOST_ROWS = 200, 5_000_000
+_HINT = ", or set list_encoding"
 _DATE_LIKE = re.compile(r"(\d{4}|\d\d?)([-/.])(\d\d?|[A-Za-z]{3})\2\d{1,4}\b")
 _LONGEST_PLATE, _LEAST_KNOWN = 12, 3
 
@@ -86,15 +84,12 @@ def parse(data: bytes, path: Path, settings: AppSettings) -> tuple[PlateList, li
 
 def decode(data: bytes, code_page: str | None) -> tuple[str, bool]:
     """The text, and whether its code page was assumed."""
-    try:
+    if code_page:
         return table.decode(data, code_page), False
-    except table.TableError:
-        if code_page:
-            raise
-    # No Western word has three accents running, and none has UTF-8's pairs of bytes.
-    if odd := re.search(rb"[\x80-\xff]{3}|\xc3[\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]", data):
-        raise table.TableError(data.count(b"\n", 0, odd.start()) + 1, _NOT_UNICODE)
-    return table.decode(data, _ASSUMED), True
+    try:
+        return table.decode_windows(data)
+    except table.TableError as error:
+        raise table.TableError(error.line, f"{error.cause}{_HINT}") from None
 
 
 def _parse(
@@ -123,8 +118,10 @@ def _parse(
     for line, row in found.rows():
         try:
             typed = row.get("plate", "")
-            if assumed and not typed.isascii() and {c for c in typed if c > "~"} - _SAFELY_ASSUMED:
-                raise ValueError(_NOT_UNICODE)
+            if assumed and not table.is_safely_assumed(typed):
+                raise ValueError(table.NOT_UNICODE + _HINT)
+            if line > _MOST_ROWS:
+                raise ValueError(f"more than {_MOST_ROWS} lines, which is the limit")
             for name in strange:
                 if _DATE_LIKE.match(row.get(name, "")):
                     raise ValueError(

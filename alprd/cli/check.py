@@ -11,8 +11,9 @@ from alprd.cli.console import WRONG_USAGE, say
 
 def check(path: Annotated[Path, typer.Argument(metavar="CONFIG.yaml")]) -> None:
     """Validate a configuration and its lists, and print what it would do."""
-    from alprd.apps.lists import parse
+    from alprd.apps.lists import MOST_MB, parse
     from alprd.daemon.config import ConfigError, load
+    from alprd.files import read_limited
     from alprd.lanes.settings import redact
 
     try:
@@ -42,7 +43,7 @@ def check(path: Annotated[Path, typer.Argument(metavar="CONFIG.yaml")]) -> None:
         rows[name] = "every camera" if settings is config.watchlist else rows[name]
         for list_path in settings.lists:
             try:
-                plates, ignored = parse(list_path.read_bytes(), list_path, settings)
+                plates, ignored = parse(read_limited(list_path, MOST_MB), list_path, settings)
             except (OSError, ValueError) as error:
                 faults.append(
                     f"{list_path}: {error.strerror}" if isinstance(error, OSError) else error

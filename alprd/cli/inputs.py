@@ -1,6 +1,7 @@
 """Finding the files that a command was given, and reading each as what it is."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ import cv2
 from alprd.cli.console import say
 from alprd.vision.backend import NOT_INSTALLED, choose_backend
 from alprd.vision.engines import Choice
-from alprd.vision.images import PHOTO_SUFFIXES, load_luma
+from alprd.vision.images import PHOTO_SUFFIXES, SIGNATURE_BYTES, load_luma, photo_format
 from alprd.vision.process import dedicate_process
 from alprd.vision.trace import Trace
 
@@ -20,7 +21,10 @@ if TYPE_CHECKING:
 _VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".flv", ".3gp", ".dav"),
     *(".ts", ".mts", ".mpg", ".mpeg", ".mjpg", ".mjpeg", ".h264", ".h265"),
+    *(".m2ts", ".264", ".265", ".hevc"),
 )
+# The first bytes of MP4 and MOV, Matroska, AVI, MPEG-TS, and raw H.264 and H.265.
+_VIDEO = re.compile(rb"....ftyp|\x1aE\xdf\xa3|RIFF....AVI|G@|\0\0\0?\x01", re.DOTALL)
 
 
 def media_in(folder: Path, on_error: Callable[[OSError], None]) -> list[Path]:
@@ -33,13 +37,12 @@ def media_in(folder: Path, on_error: Callable[[OSError], None]) -> list[Path]:
 
 
 def is_photo(path: Path) -> bool:
-    suffix = path.suffix.lower()
-    if suffix in _VIDEO_SUFFIXES:
-        return False
-    if suffix in PHOTO_SUFFIXES or not path.is_file():
-        return True
+    """By its content. What is neither a photo nor a video fails as what its name promises."""
     with path.open("rb") as file:
-        return cv2.haveImageReader(f"/proc/self/fd/{file.fileno()}")  # any name works so
+        start = file.read(SIGNATURE_BYTES)
+    if photo_format(start):
+        return path.suffix.lower() not in (".mjpg", ".mjpeg")
+    return not start or (path.suffix.lower() in PHOTO_SUFFIXES and not _VIDEO.match(start))
 
 
 class FileReader:

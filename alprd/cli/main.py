@@ -32,7 +32,6 @@ _COMMANDS = {
 
 def build(names: Iterable[str] = _COMMANDS) -> typer.Typer:
     app = typer.Typer(
-        add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,

@@ -85,11 +85,16 @@ def read(
 
 @contextlib.contextmanager
 def _as_file(name: str) -> Iterator[Path]:
-    if name != "-":
+    if name != "-" and not Path(name).is_fifo():
         yield Path(name)
         return
     with tempfile.NamedTemporaryFile() as spool:  # a video's index may be at its end
-        shutil.copyfileobj(sys.stdin.buffer, spool)
+        with (
+            Path(name).open("rb")
+            if name != "-"
+            else contextlib.nullcontext(sys.stdin.buffer) as source
+        ):
+            shutil.copyfileobj(source, spool)
         spool.flush()
         yield Path(spool.name)
 

@@ -1,13 +1,10 @@
-"""The configuration file: loading it, and saying exactly what is wrong with it."""
+"""The configuration: loading it, and saying exactly what is wrong with it."""
 
 import difflib
-import importlib.util
-import re
 import typing
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-import yaml
 from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
 
 from alprd.apps.access.settings import Access
@@ -16,22 +13,15 @@ from alprd.apps.settings import AppSettings
 from alprd.apps.toll.settings import Toll
 from alprd.apps.watchlist.settings import Watchlist
 from alprd.bridges.settings import Mqtt, Nats, Webhook
+from alprd.daemon.config_file import SECRETS, ConfigError, ConfigFile, Place
+from alprd.daemon.config_needs import unmet_needs
 from alprd.feed.events import host_name
 from alprd.feed.settings import Feed, Listener, Name, Node, Retention
 from alprd.lanes.settings import Camera
 from alprd.settings import LocalPath, Section
 from alprd.vision.classic.steps import choose_steps
 from alprd.vision.engines import Choice
-from alprd.vision.formats import is_format_file
 from alprd.web.settings import Web
-
-Place = tuple[str | int, ...]
-_EXTRAS = {"gpio": "gpiod", "serial": "serial", "mqtt": "paho", "nats": "nats"}
-_SECRETS = {"password", "headers", "token", "read_token", "secret"}
-
-
-class ConfigError(ValueError):
-    """One line per fault."""
 
 
 class Metrics(Listener):
@@ -87,28 +77,11 @@ class Config(Section):
 
 def load(path: Path) -> Config:
     """Raises ConfigError."""
-    try:
-        root = yaml.compose(path.read_bytes(), yaml.SafeLoader)
-    except OSError as error:
-        raise ConfigError(f"{path}: {error.strerror}") from None
-    except yaml.MarkedYAMLError as error:
-        # PyYAML's own text quotes the line, which may hold a password.
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        hint = "; indent with spaces" if "'\\t'" in str(error.problem) else ""
-        problem = re.sub(r"(?<=alias|andle) .*", "; put the value in quotes", str(error.problem))
-        raise ConfigError(f"{path}:{line}: not valid YAML: {problem}{hint}") from None
-    except yaml.YAMLError:
-        raise ConfigError(f"{path}: not UTF-8 text; save it as UTF-8") from None
-    if not isinstance(root, yaml.MappingNode):
-        raise ConfigError(f"{path}:1: expected keys such as cameras and data_dir")
-    lines: dict[Place, int] = {(): 1}
-    fields = _plain(root, (), lines, path)
-
-    def where(place: Place) -> str:
-        known = next(place[:n] for n in range(len(place), -1, -1) if place[:n] in lines)
-        return f"{path}:{lines[known]}: {'.'.join(map(str, place))}"
-
-    return validate(fields, path.parent, where)
+    file = ConfigFile(path)
+    # An empty section is one whose keys are all commented out. Those of `web` all have defaults.
+    fields = {"web": {}} if "web" in file.fields else {}
+    fields |= {key: value for key, value in file.fields.items() if value is not None}
+    return validate(fields, path.parent, file.where)
 
 
 def validate(fields: dict, folder: Path, where: typing.Callable[[Place], str]) -> Config:
@@ -121,41 +94,9 @@ def validate(fields: dict, folder: Path, where: typing.Callable[[Place], str]) -
             for fault in error.errors()
         ]
         raise ConfigError("\n".join(faults)) from None
-    unmet = *_unknown_cameras(config), *_remote_faults(config), *_unmet_needs(config)
-    if faults := [f"{where(place)}: {fault}" for place, fault in unmet]:
+    if faults := [f"{where(place)}: {fault}" for place, fault in unmet_needs(config)]:
         raise ConfigError("\n".join(faults))
     return config
-
-
-def _plain(node: yaml.Node, place: Place, lines: dict[Place, int], path: Path) -> Any:
-    """Values stay as typed, so the region `no` and the password `0123` survive."""
-    if len(place) > 12:
-        raise ConfigError(f"{path}:{node.start_mark.line + 1}: nested too deeply")
-    if isinstance(node, yaml.ScalarNode):
-        return node.value or (None if node.style is None else "")
-    if isinstance(node, yaml.SequenceNode):
-        lines |= {(*place, i): item.start_mark.line + 1 for i, item in enumerate(node.value)}
-        return [_plain(item, (*place, i), lines, path) for i, item in enumerate(node.value)]
-    merged: dict[str, Any] = {}
-    own: dict[str, Any] = {}
-    for key_node, value in node.value:
-        key, line = str(key_node.value), key_node.start_mark.line + 1
-        if key == "<<":
-            for base in value.value if isinstance(value, yaml.SequenceNode) else [value]:
-                if not isinstance(base, yaml.MappingNode) or base is node:
-                    raise ConfigError(f"{path}:{line}: << takes another section's keys")
-                merged = _plain(base, place, lines, path) | merged
-            continue
-        if key in own:
-            raise ConfigError(f'{path}:{line}: "{key}" is also on line {lines[(*place, key)]}')
-        lines[(*place, key)] = line
-        own[key] = _plain(value, (*place, key), lines, path)
-    fields = merged | own
-    # An empty section is one whose keys are all commented out.
-    if place:
-        return fields
-    fields |= {"web": {}} if fields.get("web", True) is None else {}  # whose keys all have defaults
-    return {key: value for key, value in fields.items() if value is not None}
 
 
 def _reword(fault: Any) -> str:
@@ -181,7 +122,7 @@ def _reword(fault: Any) -> str:
         return str(fault["ctx"]["error"])
     shown = fault["input"] if isinstance(fault["input"], str) else None
     expected = fault["msg"].replace("Input should be", "expected").split(", unable")[0]
-    return f'{expected}, not "{shown}"' if shown and not _SECRETS & set(place) else expected
+    return f'{expected}, not "{shown}"' if shown and not SECRETS & set(place) else expected
 
 
 def _keys_at(place: Place) -> list[str]:
@@ -196,68 +137,3 @@ def _keys_at(place: Place) -> list[str]:
         section = next(k for k in kinds if type(k) is type(Section) and issubclass(k, Section))
         is_item = typing.get_origin(annotation) in (dict, tuple)
     return list(section.model_fields)
-
-
-def _unknown_cameras(config: Config) -> typing.Iterator[tuple[Place, str]]:
-    for name, settings in config.applications.items():
-        try:
-            settings.refuse_shared_cameras()
-        except ValueError as error:
-            yield (name,), str(error)
-        for camera in settings.cameras():
-            kind, typed, known = "camera", camera.camera, list(config.cameras)
-            if camera.node:
-                kind, typed, known = "node", camera.node, list(config.nodes)
-            if (
-                camera.node
-                and camera.node != config.node
-                and config.nats
-                and config.nats.follows(typed)
-            ):
-                continue
-            if typed not in known:
-                hint = "; or name it under nats.follow" if camera.node and config.nats else ""
-                there = ", ".join(known) or "none; another node's camera is written NODE/CAMERA"
-                yield (name,), f'"{typed}" is no {kind} under {kind}s, which has {there}' + hint
-
-
-def _unmet_needs(config: Config) -> typing.Iterator[tuple[Place, str]]:
-    if config.classic and config.engine != "classic":
-        yield ("classic",), "these steps need the line engine: classic"
-    elif config.model:
-        from alprd.vision.backend import CPU  # only here: it would triple the start-up
-
-        try:
-            config.choice.make((), CPU)
-        except ValueError as error:
-            yield ("model",), str(error)
-    if config.backend == "cuda":
-        from alprd.vision.backend import choose_backend
-
-        try:
-            choose_backend(config.backend)
-        except ValueError as error:
-            yield ("backend",), str(error)
-    devices: dict[Place, object] = {
-        ("cameras", name, "trigger", extra): getattr(camera.trigger, extra, None)
-        for name, camera in config.cameras.items()
-        for extra in ("gpio", "serial")
-    }
-    devices |= {("mqtt",): config.mqtt, ("nats",): config.nats}
-    for name, gate in config.access.gates.items() if config.access else ():
-        devices["access", "gates", name, "gpio"] = gate.gpio
-    for place, device in devices.items():
-        if device and not importlib.util.find_spec(_EXTRAS[extra := str(place[-1])]):
-            yield place, f'needs the extra "{extra}": pip install ".[{extra}]" in the source'
-
-
-def _remote_faults(config: Config) -> typing.Iterator[tuple[Place, str]]:
-    for name, camera in config.cameras.items():
-        if camera.trigger and camera.trigger.remote:
-            place = "cameras", name, "trigger", "remote"
-            if not config.nats:
-                yield place, "workers are reached through NATS: add the section nats"
-            if any(map(is_format_file, camera.regions)):
-                yield place, "workers know only the built-in regions, and no format file"
-            if Path(camera.source).is_dir():
-                yield place, "a watched folder is read on its own node"

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import zmq
 
+from alprd.files import read_limited
+
 KeyFile = str | os.PathLike[str]
 _Z85 = rb"[0-9a-zA-Z.\-:+=^!/*?&<>()\[\]{}@%$#]{40}"
 
@@ -35,7 +37,7 @@ def generate(stem: Path) -> tuple[Path, Path]:
 def read_key(path: KeyFile, kind: str) -> bytes:
     """The "public" or the "secret" key in a certificate. Raises ValueError."""
     try:
-        content = Path(path).read_bytes()
+        content = read_limited(Path(path), 1)
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from None
     found = re.search(rb'%s-key\s*=\s*"(%s)"' % (kind.encode(), _Z85), content)

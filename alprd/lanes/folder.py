@@ -10,13 +10,12 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import cv2
-
 from alprd.feed.storage import is_corrupt, open_database, set_aside, transaction
+from alprd.files import read_limited
 from alprd.lanes.frame import Frame, Quiet, SourceError
 from alprd.lanes.settings import Camera
 from alprd.lanes.stream import explain
-from alprd.vision.images import PHOTO_SUFFIXES, decode
+from alprd.vision.images import MOST_MB, PHOTO_SUFFIXES, decode
 
 FOLDER_FORMAT = 1
 # Only hashes are kept, because cameras put plates into file names.
@@ -59,10 +58,10 @@ def _watch(camera: Camera, memory: Path, database: sqlite3.Connection) -> Iterat
                 pending[path] = stamp, started_s
                 continue
             try:
-                data = path.read_bytes()
+                data = read_limited(path, MOST_MB)
                 if not _is_whole(data):
                     raise ValueError("the upload is unfinished")
-                picture = decode(data, cv2.IMREAD_COLOR)
+                picture = decode(data, colour=True)
             except (OSError, ValueError) as error:
                 if started_s - before[path][1] < _UNFINISHED_S:
                     pending[path] = before[path]

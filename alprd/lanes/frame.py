@@ -57,6 +57,8 @@ class Frame:
         plane = picture.planes[0]
         rows = np.frombuffer(plane, np.uint8, plane.line_size * plane.height)  # type: ignore[call-overload]
         luma = rows.reshape(plane.height, plane.line_size)[:, : plane.width]
+        if picture.interlaced_frame:  # its two fields show a moving plate in two places
+            luma = cv2.resize(luma[::2], luma.shape[::-1])
         full = picture.color_range == _FULL_RANGE or picture.format.name.startswith(("yuvj", "g"))
         return self._upright(luma), full
 

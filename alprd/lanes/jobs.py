@@ -4,8 +4,6 @@ import functools
 import struct
 from collections.abc import Callable
 
-import cv2
-
 from alprd.feed.events import Event, decode, no_read, unix_time
 from alprd.feed.submission import Submission, pack, unpack
 from alprd.lanes.eye import Eye
@@ -99,7 +97,7 @@ class Worker:
         fired_s = unix_time(trigger["time"]) - wall_offset_s()
         lane.trigger(trigger, fired_s)
         for id, after_s in sorted(trigger["stills"].items(), key=lambda still: still[1]):
-            lane.frame(Frame(fired_s + after_s, images.decode(job.pictures[id], cv2.IMREAD_COLOR)))
+            lane.frame(Frame(fired_s + after_s, images.decode(job.pictures[id], colour=True)))
         lane.finish()
         answer = next(s for s in sink.submissions if s.event.get("trigger") == trigger["id"])
         arrivals = (s for s in sink.submissions if s.event["type"] == "arrival")

@@ -26,7 +26,8 @@ class Preview:
         return self._asked_s if time.monotonic() < self._asked_s + _WATCHED_S else None
 
     def answer(self, request: Event, tracks: list[Track]) -> Reply:
-        frame, jpeg, plates = self.frame, b"", []
+        problem = self._report.problems.get("camera")
+        frame, jpeg, plates = None if problem else self.frame, b"", []
         if frame and request["picture"]:
             self._asked_s = time.monotonic()
             if self._encoded[0] is not frame:
@@ -43,6 +44,5 @@ class Preview:
                         "corners": corners,
                     }
                 )
-        problem = self._report.problems.get("camera")
         state = "down" if problem else "up" if frame else "starting"
         return {"state": state, "problem": problem, "plates": plates}, jpeg

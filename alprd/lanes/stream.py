@@ -27,6 +27,10 @@ _OPEN_TIMEOUTS = 2
 # later ones could be placed after a gap.
 _ALWAYS_DECODED = 3
 
+# Above 8K. FFmpeg refuses a larger picture before it finds the memory for it.
+_MOST_MEGAPIXELS = 40
+_LIMITS = {"max_pixels": str(_MOST_MEGAPIXELS * 10**6)}
+
 _TIMED_OUT = "timeout", "timed out: no answer, or no picture; check the address and the network"
 _CAUSES: list[tuple[type[BaseException] | tuple[type[BaseException], ...], str, str]] = [
     (ConnectionRefusedError, "refused", "connection refused: nothing listens on that port"),
@@ -77,9 +81,11 @@ def _open(camera: Camera) -> av.container.InputContainer:
         # Going by that suffix, FFmpeg would insist on being told the picture's length.
         is_jpeg = urlsplit(camera.source).path.lower().endswith((".jpg", ".jpeg"))
         kind = "jpeg_pipe" if is_jpeg and camera.source.startswith("http") else None
-        return av.open(camera.url, "r", kind, options, timeout=timeout, metadata_errors="ignore")
+        return av.open(
+            camera.url, "r", kind, options | _LIMITS, timeout=timeout, metadata_errors="ignore"
+        )
     if not is_device(camera.source):
-        return av.open(camera.source, metadata_errors="ignore")
+        return av.open(camera.source, options=_LIMITS, metadata_errors="ignore")
     # Left alone, V4L2 stays at its last size, which is often too small for plates.
     options = {"video_size": "1280x720"}
     try:
@@ -111,6 +117,7 @@ class Stream:
             raise SourceError("codec", "it holds no video that can be decoded")
         self._video = videos[0]
         self._video.codec_context.thread_count = 1
+        self._video.codec_context.options = dict(_LIMITS)
         self.codec = self._video.codec_context.name
         self.rate = float(self._video.average_rate or self._video.guessed_rate or 25)
         self.duration_s = float((self._video.duration or 0) * (self._video.time_base or 0))
@@ -155,7 +162,8 @@ class Stream:
                 if self.live and self.is_picture:  # reading on fails where no length was sent
                     return
         if not self._pictures and (self.damaged or not self.live):
-            raise SourceError("codec", "none of its pictures could be decoded")
+            why = f"it is damaged, or has more than {_MOST_MEGAPIXELS} megapixels"
+            raise SourceError("codec", f"none of its pictures could be decoded: {why}")
         if self.live:
             silent = time.monotonic() - self._sound_s >= self._timeout_s
             raise explain(TimeoutError() if silent else ConnectionError())  # RTSP calls both an end

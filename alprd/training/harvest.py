@@ -43,7 +43,7 @@ class Glyphs:
 
 def cuts_of(image: Grey, binariser: str) -> list[Cut]:
     """A cut-out plate in both polarities. The one with less ink than ground comes first."""
-    pyramid, steps = Pyramid(image), choose_steps({"binarise": binariser})
+    pyramid, steps = Pyramid(image), choose_steps({"clean": "none", "binarise": binariser})
     whole = around(pyramid, middle_box(image), deskew=True)
     rows, columns = whole.grey.shape
     middle = whole.grey[rows // 3 : -rows // 3, columns // 4 : -columns // 4]
@@ -84,7 +84,7 @@ def _scraps(scenes: list[Scene], rng: random.Random) -> Iterator[np.ndarray]:
         pyramid = Pyramid(scene.image)
         boxes, _ = locate(pyramid.levels, ranker, 16)
         for box in boxes[~intersection(boxes, scene.boxes).any(1)][-4:]:
-            steps = choose_steps({"binarise": rng.choice(_BINARISERS)})
+            steps = choose_steps({"clean": "none", "binarise": rng.choice(_BINARISERS)})
             if (parts := cut(around(pyramid, box, False), rng.random() < 0.4, steps)).pieces:
                 yield parts.glyphs()
 

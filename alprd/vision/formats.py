@@ -12,12 +12,15 @@ from pathlib import Path
 
 import yaml
 
+from alprd.files import read_limited
+from alprd.table import decode_windows
+
 ALPHABET = string.digits + string.ascii_uppercase
 BUILT_IN = Path(__file__).parent / "regions"
 
 _CLASSES = {"A": string.ascii_uppercase, "9": string.digits, "X": ALPHABET}
 _TOKEN = re.compile(r"( )|([A9X]|\[[A-Z0-9-]+\])(?:\{(\d)(?:,(\d))?\})?")
-_MOST_LAYOUTS = 500
+_MOST_LAYOUTS, _LONGEST_FILE = 500, 50_000
 
 # One fixed-length form of a pattern: the characters allowed at each place, " " for a gap.
 Layout = tuple[str, ...]
@@ -36,6 +39,8 @@ def expand(pattern: str) -> tuple[Layout, ...]:
     choices: list[list[Layout]] = []
     position = 0
     while position < len(pattern):
+        if len(choices) > 30:
+            raise ValueError(f'pattern "{pattern[:40]}...": too long for a plate')
         token = _TOKEN.match(pattern, position)
         if token is None:
             raise ValueError(
@@ -60,7 +65,10 @@ def expand(pattern: str) -> tuple[Layout, ...]:
 def _load(path: Path) -> Region:
     try:
         # The base loader keeps every value as typed: the pattern 9999 is no number.
-        fields = yaml.load(path.read_bytes(), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        text, _ = decode_windows(read_limited(path, 1), strict=False)
+        if len(text) > _LONGEST_FILE or text.count("[") + text.count("{") + text.count("- ") > 2000:
+            raise ValueError("too long for a format file")
+        fields = yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         if not isinstance(fields, dict):
             raise ValueError("expected the keys version, name and patterns")
         if unknown := set(fields) - {"version", "name", "groups", "patterns"}:
@@ -70,6 +78,9 @@ def _load(path: Path) -> Region:
         patterns = fields.get("patterns")
         if not isinstance(patterns, list) or {type(pattern) for pattern in patterns} != {str}:
             raise ValueError('patterns must be a list of quoted texts, such as ["AAA 999"]')
+        name, groups = fields.get("name", path.stem.lower()), fields.get("groups", [])
+        if not isinstance(groups, list) or not all(isinstance(v, str) for v in (name, *groups)):
+            raise ValueError("name must be a text, and groups a list of texts")
         expanded = tuple(expand(pattern) for pattern in patterns)
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from None
@@ -78,8 +89,7 @@ def _load(path: Path) -> Region:
     except (ValueError, yaml.YAMLError) as error:
         cause = " ".join(str(error).split()).replace(' in "<byte string>"', "")
         raise ValueError(f"{path}: {cause}") from None
-    code = path.stem.lower()
-    return Region(code, str(fields.get("name", code)), tuple(fields.get("groups", ())), expanded)
+    return Region(path.stem.lower(), name, tuple(groups), expanded)
 
 
 def is_format_file(region: str) -> bool:

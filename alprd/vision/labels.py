@@ -4,9 +4,11 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from alprd.table import TableError, decode, read_table
+from alprd.files import read_limited
+from alprd.table import NOT_UNICODE, TableError, decode_windows, is_safely_assumed, read_table
 from alprd.text import typed_plate
 
+_MOST_MB = 200
 _BOX_COLUMNS = "x", "y", "w", "h"
 
 
@@ -24,10 +26,15 @@ def read_labels(folder: Path) -> dict[str, list[Label]]:
         raise ValueError(f"{path}: no such file; it lists the plates as file,x,y,w,h,text,region")
     labels: dict[str, list[Label]] = {}
     try:
-        found = read_table(decode(path.read_bytes()), ("file", "text"), ("region", *_BOX_COLUMNS))
+        text, assumed = decode_windows(read_limited(path, _MOST_MB))
+        found = read_table(text, ("file", "text"), ("region", *_BOX_COLUMNS))
         for line, row in found.rows():
             try:
                 label = _label(row, found.delimiter)
+                # A file's name is no guess where the file is there.
+                is_known = not assumed or row["file"].isascii() or (folder / row["file"]).exists()
+                if assumed and not (is_known and is_safely_assumed(row["text"])):
+                    raise ValueError(NOT_UNICODE)
             except ValueError as error:
                 raise TableError(line, error) from None
             plates = labels.setdefault(row["file"].replace("\\", "/"), [])

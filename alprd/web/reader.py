@@ -13,6 +13,8 @@ from alprd.web.site import Site
 
 # The first photo may have to wait for the kernels to compile.
 _PATIENCE_S = 180
+# Above any phone's usual photo, and what a small computer can spare the memory for.
+_MOST_MEGAPIXELS = 64
 
 
 class Reader:
@@ -58,7 +60,7 @@ def _serve() -> None:
     with contextlib.suppress(OSError):
         os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     from alprd.vision.backend import choose_backend
-    from alprd.vision.images import load_luma
+    from alprd.vision.images import decode
     from alprd.vision.process import dedicate_process
 
     dedicate_process()
@@ -72,7 +74,7 @@ def _serve() -> None:
         data, regions, crop = pickle.load(sys.stdin.buffer)
         answer: dict | str
         try:
-            engine, luma = engine_for(regions), load_luma(data)
+            engine, luma = engine_for(regions), decode(data, most_megapixels=_MOST_MEGAPIXELS)
             plates = (engine.crop if crop else engine.scene)(luma).plates
             answer = {"width": luma.shape[1], "height": len(luma)}
             answer["plates"] = list(map(dataclasses.asdict, plates))

@@ -1,6 +1,7 @@
 """What alprd keeps in JetStream. Each is made if it is missing, and never changed."""
 
 import dataclasses
+import functools
 from typing import Any
 
 from nats.aio.client import Client
@@ -60,7 +61,8 @@ async def evidence_store(client: Client, retention: Retention) -> ObjectStore:
         return await jetstream(client).object_store(EVIDENCE)
     except BucketNotFoundError:
         config = api.ObjectStoreConfig(EVIDENCE, ttl=retention.pictures_days * _DAY_S)
-        return await _replicated(jetstream(client).create_object_store, config, "replicas")
+        make = functools.partial(jetstream(client).create_object_store, EVIDENCE)
+        return await _replicated(make, config, "replicas")
 
 
 async def fetch_picture(client: Client, id: str) -> bytes | None:

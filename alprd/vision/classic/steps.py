@@ -5,7 +5,7 @@ from collections.abc import Mapping
 METHODS = {
     "locate": ("ranked", "clipping", "correlation"),
     "straighten": ("hough", "none"),
-    "clean": ("none", "diffusion", "clahe", "both"),
+    "clean": ("both", "none", "diffusion", "clahe"),
     "binarise": (
         *("hybrid", "otsu", "local_otsu", "edge", "local_edge"),
         *("share", "sauvola", "canny_block", "median"),

@@ -36,12 +36,12 @@ export function money(site, name, minor) {
 export function picture(id) {
   const image = el("img", { src: `/v1/pictures/${encodeURIComponent(id)}`, loading: "lazy" });
   image.alt = id.endsWith("-plate") ? "The plate" : "The scene";
-  image.classList.toggle("crop", id.endsWith("-plate"));
-  image.onerror = () => image.remove();
+  image.onerror = () => (image.closest(".evidence a") ?? image).remove();
   return image;
 }
 
-export const evidence = (ids) => el("div.evidence", ids.filter(Boolean).map(picture));
+export const evidence = (ids) => el("div.evidence",
+  ids.filter(Boolean).map(picture).map((image) => el("a", { href: image.src, target: "_blank" }, image)));
 
 export function facts(pairs) {
   const shown = Object.entries(pairs).filter(([, value]) => value);
@@ -96,6 +96,6 @@ export function dialog(title, ...children) {
   node.onclose = () => node.remove();
   document.body.append(node);
   node.showModal();
-  node.querySelector("input")?.focus();
+  node.querySelector("input")?.focus({ preventScroll: true });
   return node;
 }

@@ -1,0 +1,83 @@
+"""What a configuration's sections need of each other, and of this machine."""
+
+import importlib.util
+import typing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from alprd.daemon.config_file import Place
+from alprd.vision.formats import is_format_file
+
+if TYPE_CHECKING:
+    from alprd.daemon.config import Config
+
+_EXTRAS = {"gpio": "gpiod", "serial": "serial", "mqtt": "paho", "nats": "nats"}
+
+
+def unmet_needs(config: "Config") -> list[tuple[Place, str]]:
+    return [*_unknown_cameras(config), *_remote_faults(config), *_missing_parts(config)]
+
+
+def _unknown_cameras(config: "Config") -> typing.Iterator[tuple[Place, str]]:
+    for name, settings in config.applications.items():
+        try:
+            settings.refuse_shared_cameras()
+        except ValueError as error:
+            yield (name,), str(error)
+        for camera in settings.cameras():
+            kind, typed, known = "camera", camera.camera, list(config.cameras)
+            if camera.node:
+                kind, typed, known = "node", camera.node, list(config.nodes)
+            if (
+                camera.node
+                and camera.node != config.node
+                and config.nats
+                and config.nats.follows(typed)
+            ):
+                continue
+            if typed not in known:
+                hint = "; or name it under nats.follow" if camera.node and config.nats else ""
+                there = ", ".join(known) or "none; another node's camera is written NODE/CAMERA"
+                yield (name,), f'"{typed}" is no {kind} under {kind}s, which has {there}' + hint
+
+
+def _missing_parts(config: "Config") -> typing.Iterator[tuple[Place, str]]:
+    if config.classic and config.engine != "classic":
+        yield ("classic",), "these steps need the line engine: classic"
+    elif config.model:
+        from alprd.vision.backend import CPU  # only here: it would triple the start-up
+
+        try:
+            config.choice.make((), CPU)
+        except ValueError as error:
+            yield ("model",), str(error)
+    if config.backend == "cuda":
+        from alprd.vision.backend import choose_backend
+
+        try:
+            choose_backend(config.backend)
+        except ValueError as error:
+            yield ("backend",), str(error)
+    devices: dict[Place, object] = {
+        ("cameras", name, "trigger", extra): getattr(camera.trigger, extra, None)
+        for name, camera in config.cameras.items()
+        for extra in ("gpio", "serial")
+    }
+    devices |= {("mqtt",): config.mqtt, ("nats",): config.nats}
+    for name, gate in config.access.gates.items() if config.access else ():
+        devices["access", "gates", name, "gpio"] = gate.gpio
+    for place, device in devices.items():
+        if device and not importlib.util.find_spec(_EXTRAS[extra := str(place[-1])]):
+            yield place, f'needs the extra "{extra}": pip install ".[{extra}]" in the source'
+
+
+def _remote_faults(config: "Config") -> typing.Iterator[tuple[Place, str]]:
+    for name, camera in config.cameras.items():
+        if camera.trigger and camera.trigger.remote:
+            place = "cameras", name, "trigger", "remote"
+            if not config.nats:
+                yield place, "workers are reached through NATS: add the section nats"
+            if any(map(is_format_file, camera.regions)):
+                yield place, "workers know only the built-in regions, and no format file"
+            if Path(camera.source).is_dir():
+                yield place, "a watched folder is read on its own node"
