@@ -86,12 +86,17 @@ class Application(Generic[Settings]):
         id, reads = self.subject(typed_id)
         if correction.action == "accept" and not all(read.text for read in reads):
             raise ValueError(f"{id} has no plate to accept; give its plate")
+        text = (self.ledger.record(id) or {}).get("text") or ""
+        # A near match holds its reads together only until they are confirmed, each as it was read.
+        for read in reads if correction.action == "accept" and text else ():
+            if read.text != text:
+                own = dataclasses.replace(correction, read=read.id, action="plate", value=text)
+                self.ledger.add_correction(own)
         return self._append(reads, correction)
 
-    def correct_reads(self, ids: list[str], correction: Correction) -> None:
-        """Appends it to these passages alone, whatever else their records hold."""
-        for id in ids:
-            self._append(self.ledger.reads("id = ?", id), correction)
+    def correct_read(self, correction: Correction) -> None:
+        """Takes what was said of one passage elsewhere, whatever else its record holds."""
+        self._append(self.ledger.reads("id = ?", correction.read), correction)
 
     def _append(self, reads: list[Read], correction: Correction) -> list[Record]:
         # What a passage showed is corrected on each; the rest belongs to the record as a whole.

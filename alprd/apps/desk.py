@@ -8,11 +8,12 @@ from typing import Any
 
 from alprd.apps.catalogue import APPLICATIONS
 from alprd.apps.ledger import Correction, Ledger, ledger_path
-from alprd.apps.list_files import ListFile
+from alprd.apps.lists import MOST_MB, parse
 from alprd.apps.money import to_minor
 from alprd.apps.settings import AppSettings
 from alprd.feed.events import rfc3339
 from alprd.feed.storage import transaction
+from alprd.files import read_limited
 from alprd.moments import moment_s
 from alprd.text import typed_plate
 
@@ -27,10 +28,11 @@ def opened(
     with contextlib.closing(Ledger(path)) as ledger, contextlib.ExitStack() as stack:
         app = APPLICATIONS[name](settings, ledger)
         for list_path in settings.lists if lists or writing else ():
-            file = ListFile(list_path, settings, ledger.last_good_list(list_path))
-            if not (loaded := file.restore() or file.read()):
-                raise ValueError(file.problem)
-            app.relist(list_path, loaded.plates, restored=True)
+            try:
+                plates, _ = parse(ledger.last_good_list(list_path) or b"", list_path, settings)
+            except ValueError:  # none is in force yet, or the configuration has changed since
+                plates, _ = parse(read_limited(list_path, MOST_MB), list_path, settings)
+            app.relist(list_path, plates, restored=True)
         if writing:
             stack.enter_context(transaction(ledger.database))
         yield app

@@ -1,11 +1,12 @@
 """Changing single rows of a list's file, and leaving the rest as its owner wrote it."""
 
+import contextlib
 import csv
 import hashlib
 import io
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from alprd import table
@@ -19,8 +20,15 @@ _LONGEST_CELL = 200
 class EditedList:
     """Raises OSError, or ValueError that names the line."""
 
-    def __init__(self, path: Path, settings: AppSettings) -> None:
-        self._path, self._settings, data = path, settings, read_limited(path, lists.MOST_MB)
+    def __init__(self, path: Path, settings: AppSettings, others: Iterable[AppSettings]) -> None:
+        """A change must also suit those of the `others` that read the same file."""
+        self._users = [
+            (own, user)
+            for user in (settings, *others)
+            for own in user.lists
+            if own.resolve() == path.resolve()
+        ]
+        self._path, data = path, read_limited(path, lists.MOST_MB)
         self.version = hashlib.sha256(data).hexdigest()[:16]
         self._known = "plate", *settings.lists[path]
         try:
@@ -49,6 +57,8 @@ class EditedList:
         columns, values = list(self._table.columns), self._cells(lines[start:end])
         values += [""] * (len(columns) - len(values))
         for name, value in (cells or {}).items():
+            if line is not None and value == self.rows[line].get(name, ""):
+                continue
             self._check(name, value)
             if name in columns:
                 values[columns.index(name)] = value.strip()
@@ -58,7 +68,8 @@ class EditedList:
                 headings.append(name)
         lines[start:end] = [] if cells is None else [self._line(values, ending)]
         if len(columns) > len(self._table.columns):
-            lines[header - 1] = self._line(headings, ending)
+            old = lines[header - 1]  # which may be repeated further down
+            lines = [self._line(headings, ending) if text == old else text for text in lines]
         self._write("".join(lines))
 
     def _start_of(self, line: int) -> int:
@@ -93,7 +104,8 @@ class EditedList:
 
     def _write(self, text: str) -> None:
         data = (("" if text.isascii() else table.BYTE_ORDER_MARK) + text).encode()
-        lists.parse(data, self._path, self._settings)
+        for path, settings in self._users:
+            lists.parse(data, path, settings)
         target = self._path.resolve()
         part = target.with_name(f".{target.name}.part")
         try:
@@ -102,6 +114,9 @@ class EditedList:
                 file.flush()
                 os.fsync(file.fileno())
             shutil.copymode(target, part)
+            with contextlib.suppress(PermissionError):
+                os.chown(part, -1, target.stat().st_gid)
+                os.chown(part, target.stat().st_uid, -1)
             part.replace(target)
         except OSError as error:
             raise OSError(f"cannot write {target} or its folder: {error.strerror}") from None

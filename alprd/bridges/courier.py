@@ -19,6 +19,13 @@ _POLL_S, _FIRST_PAUSE_S = 0.5, 0.25
 _RECENT_S = 60
 
 
+class RewindError(Exception):
+    """The other side holds this journal's events only up to `seq`."""
+
+    def __init__(self, journal: str | None, seq: int) -> None:
+        self.journal, self.seq = journal, seq
+
+
 class Bridge:
     batch: ClassVar[int] = 1  # events that are delivered at once, and repeated together
     longest_pause_s: ClassVar[float] = 2
@@ -66,8 +73,17 @@ class Courier:
                     # It stays a problem until a restart, because someone must hear of it.
                     self.problems["feed"] = f"events were missed: {error}"
                     position.move_to(None, 0)
+                except RewindError as rewind:
+                    self._rewind(position, rewind)
                 finally:
                     reader.close()
+
+    def _rewind(self, position: Position, rewind: RewindError) -> None:
+        with contextlib.closing(Journal(self._data_dir)) as journal:
+            oldest, _, _ = journal.page(0, 0)
+            seq = max(oldest - 1, rewind.seq if rewind.journal == journal.id else 0)
+            if position.source == journal.id and seq < (position.seq or 0):
+                position.move_to(journal.id, seq)
 
     def _recent(self) -> int:
         with contextlib.closing(Journal(self._data_dir)) as journal:

@@ -61,7 +61,17 @@ class HomeAssistant:
         age_s = time.time() - unix_time(event.get("last_seen") or event["time"])
         # A passage is told only once its vehicle has been gone for a while.
         if event["type"] in _TYPES and age_s < _FRESH_S * (3 if event["type"] == "passage" else 1):
-            names = "text", "confidence", "region", "direction", "state", "reason", "name", "time"
+            names = (
+                "id",
+                "text",
+                "confidence",
+                "region",
+                "direction",
+                "state",
+                "reason",
+                "name",
+                "time",
+            )
             facts = {name: event[name] for name in names if name in event}
             payload = json.dumps({"event_type": event["type"]} | facts)
             yield Message(f"{self._topic(camera)}/event", payload)

@@ -27,6 +27,8 @@ class MqttBridge(Bridge):
         self._root = f"{settings.topic.rstrip('/')}/{node}"
         self._home = HomeAssistant(self._root, node) if settings.home_assistant else None
         self._client: paho.Client | None = None
+        # Only version 5 tells when a broker refuses a message.
+        self._protocol = paho.MQTTv5
         self._refusal: str | None = None
 
     def wants(self, event: Event) -> bool:
@@ -51,8 +53,11 @@ class MqttBridge(Bridge):
 
     def _connect(self) -> None:
         settings, url = self._settings, urlsplit(self._settings.url)
-        client = paho.Client(CallbackAPIVersion.VERSION2, f"alprd-{self._node}")
+        client = paho.Client(
+            CallbackAPIVersion.VERSION2, f"alprd-{self._node}", protocol=self._protocol
+        )
         self._client, self._refusal, client.on_connect = client, None, self._answered
+        client.on_publish = self._answered_message
         if username := settings.username or unquote(url.username or ""):
             client.username_pw_set(username, settings.password or unquote(url.password or ""))
         if secure := url.scheme == "mqtts":
@@ -65,6 +70,14 @@ class MqttBridge(Bridge):
 
     def _answered(self, _client: Any, _data: Any, _flags: Any, reason: Any, _more: Any) -> None:
         self._refusal = f"refused: {reason}" if reason.is_failure else None
+        if reason == "Unsupported protocol version":
+            self._protocol = paho.MQTTv311
+
+    def _answered_message(
+        self, _client: Any, _data: Any, _id: int, reason: Any, _more: Any
+    ) -> None:
+        if reason.is_failure:
+            self._refusal = f"a message was refused: {reason}"
 
     def _publish(self, messages: Iterable[Message]) -> None:
         assert self._client
@@ -82,7 +95,7 @@ class MqttBridge(Bridge):
 
     def _turn(self, wait_s: float) -> None:
         assert self._client
-        if self._client.loop(wait_s):
+        if self._client.loop(wait_s) or self._refusal:
             raise ConnectionError(self._refusal or "the connection was lost")
 
     def _drop(self) -> None:

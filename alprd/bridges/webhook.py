@@ -31,7 +31,12 @@ class WebhookBridge(Bridge):
         for event in events:
             try:
                 body, stamp = self._body(event), str(int(time.time()))
-            except (LookupError, TypeError, ValueError):  # from another node, and malformed
+            except (
+                LookupError,
+                TypeError,
+                ValueError,
+                AttributeError,
+            ):  # from another node, and malformed
                 log.error("left out event %s, which OpenALPR's format cannot hold", event["seq"])
                 continue
             signed = hmac.digest(self._key, f"{event['id']}.{stamp}.".encode() + body, "sha256")

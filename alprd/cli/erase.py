@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from alprd.bridges.position import BRIDGES
 from alprd.cli import options
 from alprd.cli.console import INPUT_FAILED, clear_errors, fail, say
 from alprd.feed import erase as erasing
@@ -40,6 +41,8 @@ def erase(
     print(f"Erased {erased.events} events and {erased.pictures} pictures of {normalise(plate)}")
     for name, count in records.items():
         print(f"Erased {count} records from the {name} ledger")
+    if any((data_dir / BRIDGES).glob("nats*.db")):
+        say("alprd: NATS keeps its copies until they expire; erase on each other node too")
     if erased.unreachable:
         names = ", ".join(map(str, erased.unreachable))
         advice = "delete the damaged files, and for a -wal file erase again"

@@ -1,12 +1,11 @@
 """Finding the files that a command was given, and reading each as what it is."""
 
+import contextlib
 import os
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import cv2
 
 from alprd.cli.console import say
 from alprd.vision.backend import NOT_INSTALLED, choose_backend
@@ -45,12 +44,24 @@ def is_photo(path: Path) -> bool:
     return not start or (path.suffix.lower() in PHOTO_SUFFIXES and not _VIDEO.match(start))
 
 
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """libtiff writes its own complaints to standard error, without the file's name."""
+    with Path(os.devnull).open("wb") as nowhere:
+        kept = os.dup(2)
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 2)
+            os.close(kept)
+
+
 class FileReader:
     """Reading raises OSError or ValueError."""
 
     def __init__(self, regions: list[str], choice: Choice, crop: bool, backend: str | None) -> None:
         dedicate_process()
-        cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
         chosen = choose_backend(backend or "auto")
         # Whoever has neither PyCUDA nor asked about it need not hear of it with every photo.
         if chosen.why_not_cuda and (backend or chosen.why_not_cuda != NOT_INSTALLED):
@@ -58,7 +69,8 @@ class FileReader:
         self.engine, self._crop = choice.make(regions, chosen), crop
 
     def photo(self, path: Path) -> tuple[Trace, tuple[int, ...]]:
-        luma = load_luma(path)
+        with _silenced():
+            luma = load_luma(path)
         return (self.engine.crop if self._crop else self.engine.scene)(luma), luma.shape
 
     def video(self, path: Path, progress: Callable[[float], None]) -> Iterator["Track"]:

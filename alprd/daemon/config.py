@@ -79,7 +79,7 @@ def load(path: Path) -> Config:
     """Raises ConfigError."""
     file = ConfigFile(path)
     # An empty section is one whose keys are all commented out. Those of `web` all have defaults.
-    fields = {"web": {}} if "web" in file.fields else {}
+    fields: dict[str, Any] = {"web": {}} if "web" in file.fields else {}
     fields |= {key: value for key, value in file.fields.items() if value is not None}
     return validate(fields, path.parent, file.where)
 

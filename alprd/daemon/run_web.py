@@ -6,19 +6,24 @@ import logging
 import os
 import socket
 import sqlite3
+import threading
 import time
+from typing import Any
 
 import uvicorn
 
 from alprd.daemon.worker import MISCONFIGURED, Line
+from alprd.report import Report
 from alprd.web.app import make_app
 from alprd.web.labels import Labels
+from alprd.web.pictures import Pictures
 from alprd.web.settings import Web
 from alprd.web.site import Site
+from alprd.web.spreading import spread
 from alprd.web.tokens import Tokens, stored_secret
 
-_TURN_S, _UPKEEP_S = 0.2, 60.0
-_MOST_CONNECTIONS = 256
+_TURN_S, _SPREAD_S, _UPKEEP_S = 0.2, 2.0, 60.0
+_MOST_CONNECTIONS, _MOST_IDLE, _IDLE_S = 512, 128, 10.0
 # Below the lanes' analysis.
 _NICENESS = 5
 
@@ -26,6 +31,22 @@ log = logging.getLogger(__name__)
 
 
 class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self._idle_s: dict[Any, float] = {}
+
+    def drop_idle(self, now_s: float) -> None:
+        """Uvicorn would wait for a request's head for ever, and anyone could fill all places so."""
+        connections: set[Any] = self.server_state.connections
+        idle = (c for c in connections if c.cycle is None or c.cycle.response_complete)
+        self._idle_s = {connection: self._idle_s.get(connection, now_s) for connection in idle}
+        for rank, connection in enumerate(sorted(self._idle_s, key=lambda c: -self._idle_s[c])):
+            is_sending = connection.transport.get_write_buffer_size()
+            if rank >= _MOST_IDLE or (
+                now_s - self._idle_s[connection] > _IDLE_S and not is_sending
+            ):
+                connection.transport.abort()
+
     def capture_signals(self) -> contextlib.nullcontext:  # type: ignore[override]
         return contextlib.nullcontext()  # they are the worker's
 
@@ -45,7 +66,7 @@ def main(line: Line, settings: Web, site: Site) -> int:
     token = settings.token or stored_secret(token_file)
     tokens = Tokens(token, settings.read_token, stored_secret(site.data_dir / "web-cookie-key"))
     config = uvicorn.Config(
-        make_app(site, tokens),
+        app := make_app(site, tokens),
         ssl_certfile=settings.certificate,
         ssl_keyfile=settings.key,
         log_config=None,
@@ -60,21 +81,39 @@ def main(line: Line, settings: Web, site: Site) -> int:
     )
     where = "" if settings.token else f"; its token is in {token_file}"
     log.info("the console is at %s%s", settings.url, where)
-    return asyncio.run(_serve(line, _Server(config), listener, site))
+    upkeep = threading.Thread(
+        target=_upkeep, args=(site, app.state.pictures, line.report), daemon=True
+    )
+    return asyncio.run(_serve(line, _Server(config), listener, upkeep))
 
 
-async def _serve(line: Line, server: uvicorn.Server, listener: socket.socket, site: Site) -> int:
-    """Reports from the server's own loop, so that a stuck one falls silent."""
-    serving, labels = asyncio.create_task(server.serve([listener])), Labels(site)
+def _upkeep(site: Site, pictures: Pictures, report: Report) -> None:
+    labels, aged_s = Labels(site), time.monotonic()
     labels.resume(time.time())
-    aged_s = time.monotonic()
+    while True:
+        time.sleep(_SPREAD_S)
+        try:
+            spread(site, pictures)
+            if (elapsed_s := time.monotonic() - aged_s) > _UPKEEP_S:
+                aged_s += elapsed_s
+                labels.expire(time.time(), elapsed_s)
+            report.set_problem("review", None)
+        except (sqlite3.Error, OSError, ValueError) as error:
+            report.set_problem("review", f"corrections are waiting: {error}")
+
+
+async def _serve(
+    line: Line, server: _Server, listener: socket.socket, upkeep: threading.Thread
+) -> int:
+    """Reports from the server's own loop, so that a stuck one falls silent."""
+    serving = asyncio.create_task(server.serve([listener]))
+    upkeep.start()
     while not line.stopping and not serving.done():
         await asyncio.sleep(_TURN_S)
+        server.drop_idle(time.monotonic())
         line.progress()
-        if (elapsed_s := time.monotonic() - aged_s) > _UPKEEP_S:
-            aged_s += elapsed_s
-            with contextlib.suppress(sqlite3.Error):  # the hub reports a full disk
-                labels.expire(time.time(), elapsed_s)
+        if not upkeep.is_alive():
+            return 1
     if not line.stopping:
         await serving
         return 1

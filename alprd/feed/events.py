@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 SCHEMA = 1
+_DEEPEST = 16
 # The confidence from which a read is sure.
 SURE = 0.9
 # Camera and node names go into topics, file names and metric labels.
@@ -106,6 +107,12 @@ def _is_picture_id(id: object) -> bool:
     return id is None or (isinstance(id, str) and bool(re.fullmatch(r"[\w-]{1,128}", id, re.ASCII)))
 
 
+def _is_shallow(value: object, depth: int) -> bool:
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    nested = [part for part in inner if isinstance(part, dict | list)]
+    return depth > 0 and all(_is_shallow(part, depth - 1) for part in nested)
+
+
 def check(event: Event) -> Event:
     """Raises ValueError unless the journal can store the event."""
     for name in ("type", "id", "camera"):
@@ -121,7 +128,11 @@ def check(event: Event) -> Event:
         raise ValueError("confidence must be a number")
     if not re.fullmatch(NAME, str(event.get("camera_node") or "none")):
         raise ValueError("camera_node must be a node's name")
+    if "origin" in event and not re.fullmatch(NAME, str(event.get("node", ""))):
+        raise ValueError("an event from another node must name it")
     for stamp in (event.get("time"), event.get("last_seen") or event.get("time")):
         unix_time(stamp)
+    if not _is_shallow(event, _DEEPEST):
+        raise ValueError("it is nested too deeply")
     encode(event)
     return event

@@ -1,5 +1,6 @@
 """Searching the journal."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -23,6 +24,7 @@ class Query:
     since_s: float | None = None
     until_s: float | None = None  # exclusive
     last: int | None = None
+    also: tuple[str, ...] = ()  # ids of events that count as showing the plate
 
 
 def plate_pattern(typed: str) -> str:
@@ -37,22 +39,32 @@ def search(journal: Journal, query: Query) -> Iterator[Event]:
     pattern = None if query.plate is None else plate_pattern(query.plate)
     wild = pattern is not None and not pattern.isalnum()
     terms = {
-        "plate IS NOT NULL AND plate GLOB ?" if wild else "plate = ?": pattern,
         "camera = ?": query.camera,
         "time_s >= ?": query.since_s,
         "time_s < ?": query.until_s,
+        "type IN (SELECT value FROM json_each(?))": json.dumps(query.types)
+        if query.types
+        else None,
     }
-    used = {term: value for term, value in terms.items() if value is not None}
-    kinds = f"type IN ({','.join('?' * len(query.types))})" if query.types else "1"
+
+    def newest(table: str, own: dict[str, str | None]) -> list[tuple[float, int]]:
+        used = {term: value for term, value in (own | terms).items() if value is not None}
+        where, order = " AND ".join(used) or "1", "time_s DESC, seq DESC LIMIT ?"
+        select = f"SELECT time_s, seq FROM {table} WHERE {where} ORDER BY {order}"
+        return journal.database.execute(select, (*used.values(), query.last or -1)).fetchall()
+
     # Even a scan of the plates' index beats the others, which would have to fetch every row.
     table = "events INDEXED BY events_by_plate" if pattern else "events"
-    numbers = journal.database.execute(
-        f"SELECT seq FROM {table} WHERE {' AND '.join([*used, kinds])}"
-        " ORDER BY time_s DESC, seq DESC LIMIT ?",
-        (*used.values(), *query.types, query.last or -1),
-    ).fetchall()
+    numbers = newest(
+        table, {"plate IS NOT NULL AND plate GLOB ?" if wild else "plate = ?": pattern}
+    )
+    if query.also:
+        others = newest(
+            "events", {"id IN (SELECT value FROM json_each(?))": json.dumps(query.also)}
+        )
+        numbers = sorted({*numbers, *others}, reverse=True)[: query.last]
     # Fetched in short reads: a long one, held open by a pager, would let the log grow unbounded.
-    while page := [seq for (seq,) in numbers[: -_PAGE - 1 : -1]]:
+    while page := [seq for _, seq in numbers[: -_PAGE - 1 : -1]]:
         del numbers[-_PAGE:]
         select = f"SELECT seq, body FROM events WHERE seq IN ({','.join('?' * len(page))})"
         bodies = dict(journal.database.execute(select, page))

@@ -96,6 +96,13 @@ def _open(camera: Camera) -> av.container.InputContainer:
         return av.open(camera.source, "r", "v4l2", options, timeout=timeout)
 
 
+def _lacks_index(source: str, error: Exception) -> bool:
+    if not isinstance(error, av.error.InvalidDataError):
+        return False
+    with Path(source).open("rb") as file:
+        return file.read(8)[4:] == b"ftyp"
+
+
 class Stream:
     """Opening and reading raise SourceError. Use it in a `with`: PyAV does not close in time."""
 
@@ -109,6 +116,10 @@ class Stream:
         try:
             self._container = _open(camera)
         except (av.error.FFmpegError, OSError) as error:
+            if not self.live and _lacks_index(camera.source, error):
+                raise SourceError(
+                    "codec", "an MP4 or MOV that was cut off before its index"
+                ) from None
             raise self._explain(error, deadline_s) from None
         videos = self._container.streams.video
         # FFmpeg would play a text file as terminal art.
@@ -194,7 +205,8 @@ class Stream:
 
     def _worth_decoding(self) -> Iterator[av.Packet]:
         packets = self._packets()
-        if self.codec in NAL_HEADER_BYTES:
+        has_lengths = (self._video.codec_context.extradata or b"").startswith(b"\1")  # as in MP4
+        if self.codec in NAL_HEADER_BYTES and not has_lengths:
             packets = whole_keyframes(packets, self.codec)
         for packet in packets:
             now_s = time.monotonic()

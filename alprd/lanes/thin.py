@@ -31,6 +31,7 @@ _STILLS, _SPACING_S, _QUALITY = 6, 0.09, 85
 # Within the megabyte that a NATS server takes by default.
 _MOST_BYTES = 900_000
 _IN_FLIGHT, _RESEND_S, _OVERDUE_S = 8, 20.0, 30.0
+_GIVE_UP_S = 86_400
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +58,7 @@ class ThinLane:
         self._windows: list[Window] = []
         self._known: deque[str] = deque(maxlen=4096)
         self._sent: dict[str, tuple[Submission, float]] = {}
+        self._results: dict[str, bytes] = {}
         self._recent: deque[Event] = deque(maxlen=16)  # passages
         self._waiting, self._answered_s = True, time.monotonic()
 
@@ -125,17 +127,25 @@ class ThinLane:
     def dispatch(self, again: bool) -> bool:
         """Sends the oldest jobs that are due, or all `again`. True while an answer is awaited."""
         now_s = time.monotonic()
-        if not self._sent:
+        if not self._sent and not self._waiting:
             self._answered_s = now_s
         if self._waiting and len(self._sent) < _IN_FLIGHT:
             drafts = self._link.outbox.drafts(_IN_FLIGHT)
             self._sent = {draft.event["id"]: (draft, -math.inf) for draft in drafts} | self._sent
             self._waiting = len(drafts) == _IN_FLIGHT
         for id, (draft, sent_s) in self._sent.items():
-            if again or now_s - sent_s > _RESEND_S:
+            if id not in self._results and (again or now_s - sent_s > _RESEND_S):
                 job = Submission(Event(draft.event[DRAFT_FIELD]), draft.pictures)
                 self._send(id, jobs.to_bytes([job]))
                 self._sent[id] = draft, now_s
+        # Only after real waiting, so that neither a backlog nor a clock step gives jobs up.
+        if self._sent and now_s - self._answered_s > _GIVE_UP_S:
+            id, (draft, _) = next(iter(self._sent.items()))
+            if time.time() - unix_time(draft.event["time"]) > _GIVE_UP_S:
+                draft.event.pop(DRAFT_FIELD)
+                self._link.submit(Submission(draft.event, {f"{id}-0": draft.pictures[f"{id}-0"]}))
+                del self._sent[id]
+                self._results.pop(id, None)
         overdue = now_s - self._answered_s > _OVERDUE_S
         self._report.set_problem(
             "worker", "no worker answers; the stills wait" if overdue else None
@@ -143,8 +153,13 @@ class ThinLane:
         return bool(self._sent)
 
     def take_result(self, id: str, data: bytes) -> None:
-        if id not in self._sent:
-            return
+        """Answers are published in their triggers' order, whichever worker is first."""
+        if id in self._sent:
+            self._results[id], self._answered_s = data, time.monotonic()
+        while (oldest := next(iter(self._sent), None)) in self._results:
+            self._publish(str(oldest), self._results.pop(str(oldest)))
+
+    def _publish(self, id: str, data: bytes) -> None:
         draft = self._sent[id][0]
         try:
             *arrivals, answer = (self._own(s, draft) for s in jobs.from_bytes(data))
@@ -162,7 +177,6 @@ class ThinLane:
         for submission in (*arrivals, answer):
             self._link.submit(submission)
         del self._sent[id]
-        self._answered_s = time.monotonic()
 
     def _own(self, submission: Submission, draft: Submission) -> Submission:
         """Under this lane's ids, which are the same whichever worker answered."""

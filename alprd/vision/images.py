@@ -8,6 +8,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import PIL.ExifTags
 import PIL.Image
 import PIL.ImageOps
 
@@ -66,6 +67,10 @@ def decode(data: bytes, colour: bool = False, most_megapixels: int = MOST_MEGAPI
             picture = PIL.Image.open(io.BytesIO(data), formats=[kind])
             if picture.width * picture.height > most_megapixels * 1e6:
                 raise PIL.Image.DecompressionBombError
+            # HEIF turns by boxes of its own, but converters leave it to EXIF.
+            turn = picture.info.get("original_orientation")
+            if turn and not re.search(b"irot|imir", data[:100_000]):
+                picture.getexif()[PIL.ExifTags.Base.Orientation] = turn
             return _pixels(picture, colour)
     except PIL.Image.DecompressionBombError:
         raise ValueError(f"more than {most_megapixels} megapixels, which is the limit") from None

@@ -8,6 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse, Response
 from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
+from starlette.requests import ClientDisconnect
 
 import alprd
 from alprd.web import login
@@ -25,6 +26,7 @@ _STATUS = {
     OverflowError: 422,
     sqlite3.Error: 503,
     OSError: 503,
+    ClientDisconnect: 400,
 }
 
 

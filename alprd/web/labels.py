@@ -1,14 +1,13 @@
 """What people have said of single reads. It is a ledger, so retention and erasing reach it."""
 
-import contextlib
 import dataclasses
 import zipfile
 from collections.abc import Callable, Iterator
 from typing import IO
 
 from alprd.apps.forgetting import purge
-from alprd.apps.ledger import Correction, Ledger, ledger_path
-from alprd.apps.reads import from_event
+from alprd.apps.ledger import AMONG, Correction, Ledger, among, ledger_path
+from alprd.apps.reads import Read
 from alprd.feed.events import SURE, Event, decode, picture_ids
 from alprd.feed.evidence import crop_sides, plate_box
 from alprd.feed.journal import Journal
@@ -16,6 +15,8 @@ from alprd.feed.storage import transaction
 from alprd.web.site import Site
 
 _LEDGER = "review"
+# An action that says nothing of a read, but that someone has looked at it.
+SEEN = "seen"
 # How many of the newest events are searched for unsure reads.
 _REACH = 50_000
 
@@ -39,30 +40,41 @@ class Labels:
             if not self._ledger.corrections([(event := decode(body))["id"]]):
                 yield event
 
-    def texts(self, ids: list[str]) -> dict[str, str]:
-        """The plates that were given to those reads."""
-        reads = (
-            r for id in self._ledger.corrections(ids) for r in self._ledger.reads("id = ?", id)
-        )
+    def texts(self, pattern: str = "*") -> dict[str, str]:
+        """The plates that were given, by passage."""
+        reads = self._ledger.reads("plate GLOB ?", pattern)
         return {read.id: read.text for read in reads if read.confirmed and not read.dismissed}
 
-    def note(
-        self, event: Event, correction: Correction, picture: Callable[[str], bytes | None]
-    ) -> None:
-        """Keeps the one picture that training needs, which the journal would drop sooner."""
-        kept = {}
-        for id in picture_ids(event)[:1] if correction.action != "dismiss" else ():
-            with contextlib.suppress(OSError):
-                kept = {id: jpeg} if (jpeg := picture(id)) else {}
+    def note(self, reads: list[Read], correction: Correction) -> None:
         with transaction(self._ledger.database):
-            self._ledger.add_read(from_event(event, ""), kept)
-            self._ledger.add_correction(dataclasses.replace(correction, read=event["id"]))
+            for read in reads:
+                self._ledger.add_read(dataclasses.replace(read, role=""))
+                self._ledger.add_correction(dataclasses.replace(correction, read=read.id))
+
+    def since(self, unix_s: float) -> dict[str, list[Correction]]:
+        """All that was said of the passages that have been corrected since then, oldest first."""
+        query = "SELECT read FROM corrections WHERE time_s > ? AND action != ?"
+        found = self._ledger.corrections(id for (id,) in self._ledger.run(query, unix_s, SEEN))
+        return {id: [c for c in said if c.action != SEEN] for id, said in found.items()}
+
+    def keep_pictures(
+        self, journal: Journal, ids: list[str], picture: Callable[[str], bytes | None]
+    ) -> None:
+        """The one of each that training needs, which the journal would drop sooner."""
+        bare = f"id IN {AMONG} AND id NOT IN (SELECT read FROM pictures)"
+        for read in self._ledger.reads(bare, among(ids)):
+            event = None if read.dismissed else journal.event(read.id)
+            for id in picture_ids(event)[:1] if event else ():
+                # An empty one says that it was not to be had, so that it is sought only once.
+                self._ledger.run(
+                    "REPLACE INTO pictures VALUES (?, ?, ?)", id, read.id, picture(id) or b""
+                )
 
     def export(self, journal: Journal, file: IO[bytes]) -> None:
         """A ZIP of a folder for `alprd train`."""
         lines = ["file,x,y,w,h,text"]
         with zipfile.ZipFile(file, "w") as archive:
-            for read in self._ledger.reads("id IN (SELECT read FROM pictures)"):
+            for read in self._ledger.reads("id IN (SELECT read FROM pictures WHERE length(jpeg))"):
                 event = journal.event(read.id)
                 if event and event["type"] != "erased" and read.confirmed and not read.dismissed:
                     jpeg = self._ledger.value("SELECT jpeg FROM pictures WHERE read = ?", read.id)

@@ -52,6 +52,7 @@ async def log_in(
 
 
 @router.post("/logout", status_code=204)
-def log_out(reply: Response) -> None:
-    """Removes the cookie."""
+async def log_out(request: Request, reply: Response) -> None:
+    """Ends the session, and removes its cookie."""
+    request.app.state.tokens.end(request.cookies.get(COOKIE, "")[:2000])
     reply.delete_cookie(COOKIE)

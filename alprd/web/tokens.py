@@ -5,6 +5,7 @@ import hashlib
 import hmac
 import json
 import secrets
+from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,6 +39,7 @@ class Tokens:
             {False: _digest(read_token)} if read_token else {}
         )
         self._secret = cookie_secret.encode()
+        self._ended: deque[str] = deque(maxlen=10_000)
         self._guesses: dict[str, dict[bytes, float]] = {}
 
     def is_locked(self, address: str, now_s: float) -> bool:
@@ -72,9 +74,13 @@ class Tokens:
         )
         return f"{claim}.{self._signature(claim, caller.may_write)}"
 
+    def end(self, cookie: str) -> None:
+        """Until this process restarts."""
+        self._ended.append(cookie)
+
     def caller(self, cookie: str, unix_s: float) -> Caller | None:
         claim, _, signature = cookie.partition(".")
-        for may_write in self._digests:
+        for may_write in () if cookie in self._ended else self._digests:
             if hmac.compare_digest(_digest(signature), _digest(self._signature(claim, may_write))):
                 name, since_s = json.loads(base64.urlsafe_b64decode(claim + "=="))
                 return Caller(may_write, name) if abs(unix_s - since_s) < SESSION_S else None

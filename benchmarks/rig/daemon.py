@@ -29,6 +29,11 @@ def wait_for(condition, what="the condition", timeout_s=90):
     return value
 
 
+def cpu_s(pid):
+    threads = Path(f"/proc/{pid}/task").glob("*/schedstat")
+    return sum(int(path.read_text().split()[0]) for path in threads) / 1e9
+
+
 def is_alive(pid):
     try:
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
@@ -51,6 +56,7 @@ class Daemon:
         } | settings
         self.config = self.folder / "alprd.yaml"
         self.process = None
+        self.prefix = ()  # of its command, as for another network namespace
         self.write_config()
 
     @property
@@ -66,7 +72,9 @@ class Daemon:
             # Through a pipe, so that a limit on file sizes does not silence the log too.
             self._logger = subprocess.Popen(["cat"], stdin=subprocess.PIPE, stdout=log)
         with self._logger.stdin as pipe:
-            self.process = subprocess.Popen([*ALPRD, "run", self.config], stderr=pipe, env=env)
+            self.process = subprocess.Popen(
+                [*self.prefix, *ALPRD, "run", self.config], stderr=pipe, env=env
+            )
         if wait:
             wait_for(
                 lambda: self.log.count("publishing on") > starts or self.process.poll() is not None,

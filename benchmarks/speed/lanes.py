@@ -18,18 +18,13 @@ from alprd.feed.events import unix_time
 from alprd.text import fold
 from alprd.vision.labels import read_labels
 from benchmarks.rig.camera import RtspCamera
-from benchmarks.rig.daemon import Daemon
+from benchmarks.rig.daemon import Daemon, cpu_s
 from benchmarks.speed import footage
 from benchmarks.speed.files import clip_paths
 
 _WATCH_S = 16
 _TRIGGERS = 40
 _ROUNDS = 2
-
-
-def cpu_s(pid):
-    threads = Path(f"/proc/{pid}/task").glob("*/schedstat")
-    return sum(int(path.read_text().split()[0]) for path in threads) / 1e9
 
 
 def pss_mb(pid):

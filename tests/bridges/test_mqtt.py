@@ -10,6 +10,8 @@ import time
 import pytest
 from paho.mqtt import client as paho
 
+from alprd.bridges.mqtt import MqttBridge
+from alprd.bridges.settings import Mqtt
 from benchmarks.rig.brokers import mosquitto, program
 from benchmarks.rig.daemon import wait_for
 from benchmarks.rig.traffic import send, vehicle
@@ -88,3 +90,12 @@ def test_tls_and_a_password(make_daemon, tmp_path, certificate):
             lambda: "u'a'" in (tmp_path / "mosquitto.log").read_text() and not daemon.problems()
         )
     assert "hunter2" not in daemon.log
+
+
+def test_a_message_that_the_broker_refuses_is_not_taken_for_delivered(tmp_path):
+    (tmp_path / "acl").write_text("topic write alprd/n/status\n")
+    with mosquitto(tmp_path, f"acl_file {tmp_path}/acl") as broker:
+        bridge = MqttBridge(Mqtt(url=f"mqtt://{broker.address}", home_assistant=False), "n", ())
+        bridge.deliver([], None)
+        with pytest.raises(OSError, match="refused: Not authorized"):
+            bridge.deliver([vehicle("passage", "in", "A1").event], None)

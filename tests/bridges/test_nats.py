@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -156,3 +157,31 @@ def test_a_tls_url_is_never_served_in_the_clear(server):
     broker = brokers.Broker(Nats(url=f"tls://{server.start().address}"), "test")
     with pytest.raises(OSError, match="NATS"):
         broker.call(lambda client: client.flush())
+
+
+def test_a_stream_that_is_rolled_back_is_refilled_and_read_on(make_daemon, server, tmp_path):
+    server.start()
+    north = make_daemon(node="north", nats=server.settings).start()
+    central = make_daemon(node="central", nats=server.settings | {"follow": "north"}).start()
+    for text in ("A1", "A2", "A3"):
+        send(north, [vehicle("passage", "gate", text)])
+        central.wait_for_events("passage", text=text)
+        if text == "A1":
+            server.stop(gently=True)
+            shutil.copytree(tmp_path / "one", tmp_path / "backup")
+            server.start()
+    assert central.stop() == 0
+    server.stop()
+    shutil.rmtree(tmp_path / "one")
+    (tmp_path / "backup").rename(tmp_path / "one")
+    broker = brokers.connect(server.start())
+    others = [vehicle("passage", "gate", f"B{i}").event | {"node": "south"} for i in range(4)]
+    brokers.publish(broker, others)
+    wait_for(lambda: brokers.api(broker, "STREAM.INFO.ALPRD")["state"]["messages"] == 7)
+    send(north, [vehicle("passage", "gate", "A4")])
+    central.start().wait_for_events("passage", text="A4")
+    central.settings["nats"]["follow"] = "*"
+    central.write_config()
+    central.process.send_signal(signal.SIGHUP)
+    texts = [event["text"] for event in central.wait_for_events("passage", 8)]
+    assert texts == ["A1", "A2", "A3", "A4", "B0", "B1", "B2", "B3"]

@@ -19,7 +19,7 @@ def parse(tmp_path):
 
 @pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "config").glob("*.yaml")))
 def test_the_examples_are_valid(path):
-    assert load(path).cameras
+    assert load(path).cameras or load(path).nats.follow
 
 
 def test_defaults_and_paths(parse, tmp_path):
@@ -117,3 +117,35 @@ def test_sources_are_shown_without_secrets():
         == "http://***@h/x?user=***&password=***&n=***"
     )
     assert redact("/srv/admin:secret@cam/stream") == "/srv/***@cam/stream"
+
+
+def test_a_file_from_windows_passes_unless_its_code_page_matters(tmp_path):
+    def load_as(encoding, value):
+        text = f"# Straße, вход\r\ncameras:\r\n  a:\r\n    source: a.mp4\r\n    {value}\r\n"
+        (tmp_path / "a.yaml").write_bytes(text.encode(encoding, "replace"))
+        return load(tmp_path / "a.yaml").cameras["a"]
+
+    for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp1251"):
+        assert load_as(encoding, "hold_s: 2,5").hold_s == 2.5
+    with pytest.raises(ConfigError, match=r"a\.yaml:5: not UTF-8"):
+        load_as("cp1252", "password: schön")
+    with pytest.raises(ConfigError, match="could be thousands"):
+        load_as("utf-8", "hold_s: 1,500")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("a: " + "[" * 100_000, "nested too deeply"),
+        ("a: &a [*a]", "nested too deeply"),
+        (
+            "a0: &a0 x\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9)),
+            "200000 values",
+        ),
+        ("#" * 2_000_001, "larger than 2 MB"),
+    ],
+    ids=["deep", "circle", "aliases", "long"],
+)
+def test_a_file_past_the_limits_is_refused(parse, text, words):
+    with pytest.raises(ConfigError, match=words):
+        parse(text)

@@ -34,7 +34,7 @@ def test_files_as_spreadsheets_save_them_read_alike(tmp_path, data):
         (b"file,text\n", "lists no files"),
         (b"file,text\na.jpg,1.20E+04\n", ":2: .*turned into a number"),
         (b"file,text\na.jpg,AB,12\n", ":2: 3 values"),
-        (b"file,text\na.jpg,M\xdc1\n", ":2: not UTF-8"),
+        (b"file,text\na.jpg,M\xc91\n", ":2: not Unicode"),
         (b"file,x,y,w,h,text\na.jpg,1,2,,4,AB\n", ":2: x, y, w and h"),
         (b"file;x;y;w;h;text\na.jpg;1;2;1.440;4;AB\n", ":2: .*thousands or a fraction"),
         ("file,text\na.jpg,AB\u041612\n".encode(), ":2: .*only Latin letters"),
@@ -45,3 +45,11 @@ def test_a_fault_names_its_line(tmp_path, data, words):
     (tmp_path / "labels.csv").write_bytes(data)
     with pytest.raises(ValueError, match=words):
         read_labels(tmp_path)
+
+
+def test_a_code_page_is_taken_only_where_the_files_bear_it_out(tmp_path):
+    (tmp_path / "labels.csv").write_bytes("file;text\r\ncafé.jpg;TÜ AB 12\r\n".encode("cp1252"))
+    with pytest.raises(ValueError, match="2: not Unicode"):
+        read_labels(tmp_path)
+    (tmp_path / "café.jpg").touch()
+    assert read_labels(tmp_path)["café.jpg"][0].text == "TUAB12"

@@ -102,6 +102,13 @@ def test_uploads_have_limits_on_bytes_pixels_and_number(site, jpeg):
     wait_for(lambda: site.call("POST", "/v1/read", jpeg).status == 200)
 
 
+def test_idle_connections_shut_nobody_out(site):
+    with contextlib.ExitStack() as stack:
+        for _ in range(600):
+            stack.enter_context(socket.create_connection(tuple(site.address.split(":"))))
+        wait_for(lambda: site.call("GET", "/v1/site").status == 200)
+
+
 def test_a_gate_that_is_opened_by_hand_is_recorded_and_pulsed_once(site):
     order = {"why": "ambulance", "by": "Desk", "id": "once"}
     first, second = (site.call("POST", "/v1/gates/barrier/open", order).json for _ in range(2))

@@ -68,12 +68,14 @@ class AccessApplication(Application[Access]):
         """Opens a gate by hand."""
         if (gate := order["gate"]) not in self.settings.gates:
             raise ValueError(f'there is no gate "{gate}"')
+        if (left_s := order["deadline_s"] - time.monotonic()) <= 0:  # the ledger was busy
+            raise ValueError("it took too long, and the gate stays shut")
         camera = self.settings.gates[gate].camera
         read = Read(order["id"], time.time(), camera.node, camera.camera, "", role=gate)
         fields = self._fields(read, "by_hand", True) | {"by": order["by"], "why": order["why"]}
         if self.ledger.add_read(read):  # else the console has asked twice
             self.open_record(read, fields, read.plate)
-            self._order(read, {"gate": gate, "plate": "", "wiegand26": ""}, self.settings.max_age_s)
+            self._order(read, {"gate": gate, "plate": "", "wiegand26": ""}, left_s)
         return self.ledger.record(read.id) or {}
 
     def _fields(self, read: Read, reason: str, granted: bool) -> Record:
@@ -107,6 +109,14 @@ class AccessApplication(Application[Access]):
             elif record["way"] == "in" and record["state"] == "granted":
                 inside = True
         return inside
+
+    def correct_read(self, correction: Correction) -> None:
+        """A decision leaves review only for a plate that differs from what was read."""
+        if (
+            correction.action == "plate"
+            and self.ledger.reads("id = ?", correction.read)[0].text != correction.value
+        ):
+            super().correct_read(correction)
 
     def corrected(self, before: list[Read], correction: Correction) -> list[Record]:
         """A decision stands as it was made. No correction opens a gate."""

@@ -175,6 +175,11 @@ class ParkingApplication(Billing[Parking]):
         )
         return self.quote(stay, payment.time_s)
 
+    def correct_read(self, correction: Correction) -> None:
+        """An entry or exit that was supplied for it goes with it."""
+        ids = correction.read, *(derived_id(correction.read, role) for role in (ENTRY, EXIT))
+        self._append(self.ledger.reads("id IN (?, ?, ?)", *ids), correction)
+
     def corrected(self, before: list[Read], correction: Correction) -> list[Record]:
         if correction.action in ("entered", "left"):
             self._supply(before, ENTRY if correction.action == "entered" else EXIT, correction)

@@ -78,6 +78,18 @@ class WatchlistApplication(Application[Watchlist]):
         for read in self.ledger.reads(f"id IN {AMONG}", among(ids)):
             self._check(read, [matcher], past=True)
 
+    def correct_read(self, correction: Correction) -> None:
+        """Whoever corrects a plate has not seen its alert, so one that still holds stays open."""
+        was_open = (self.ledger.record(correction.read) or {}).get("state") == "open"
+        super().correct_read(correction)
+        if (
+            was_open
+            and (record := self.ledger.record(correction.read))
+            and record["state"] == "confirmed"
+        ):
+            (read,) = self.ledger.reads("id = ?", correction.read)
+            self.ledger.put_record(read, record | {"state": "open"}, read.plate)
+
     def corrected(self, before: list[Read], correction: Correction) -> list[Record]:
         (read,) = self.ledger.reads("id = ?", before[0].id)
         if record := self.ledger.record(read.id):

@@ -7,7 +7,7 @@ import ssl
 import threading
 from collections.abc import Awaitable, Callable
 from typing import TypeVar
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import nats.errors
 from nats.aio.client import Client
@@ -58,7 +58,7 @@ class Broker:
             await self._drop()
             self._client, self._cause = Client(), None
             try:
-                await asyncio.wait_for(self._client.connect(url, **self._options(url)), _CONNECT_S)
+                await asyncio.wait_for(self._client.connect(**self._options(url)), _CONNECT_S)
                 break
             except (nats.errors.Error, OSError):
                 if url == urls[-1]:
@@ -77,7 +77,12 @@ class Broker:
         if tls and settings.certificate:
             tls.load_cert_chain(settings.certificate, settings.key, password=lambda: "")
         login = {"user": settings.username, "password": settings.password, "token": settings.token}
+        parts = urlsplit(url)
+        if parts.username:  # the client would not undo their percent-encoding
+            name, password = unquote(parts.username), unquote(parts.password or "")
+            login |= {"user": name, "password": password} if password else {"token": name}
         return login | {
+            "servers": f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}",
             "name": f"alprd {self._name}",
             "user_credentials": settings.credentials_file and str(settings.credentials_file),
             "tls": tls,
@@ -85,7 +90,7 @@ class Broker:
             "allow_reconnect": False,
             "max_reconnect_attempts": 1,
             "reconnect_time_wait": 0,
-            "ping_interval": 5,
+            "ping_interval": 120,
         }
 
     async def _drop(self) -> None:

@@ -8,9 +8,9 @@ import contextlib
 import functools
 import json
 import logging
-import re
 import time
 from collections.abc import Iterator
+from datetime import UTC, datetime
 
 from nats.aio.client import Client
 from nats.aio.msg import Msg
@@ -19,11 +19,13 @@ from nats.js import api
 from alprd.bridges.nats import streams
 from alprd.bridges.nats.broker import Broker
 from alprd.bridges.settings import Nats
-from alprd.feed.events import NAME, SURE, Event, check, decode, picture_ids
+from alprd.feed.events import SURE, Event, check, decode, picture_ids
 from alprd.feed.settings import Retention
 from alprd.feed.submission import Submission
 
 _BATCH, _PULL_S = 512, 1
+# The clocks of a cluster's servers may differ by this much.
+_SKEW_S = 600
 _RETRY_S, _PICTURE_TRIES = 0.5, 3
 
 log = logging.getLogger(__name__)
@@ -34,7 +36,15 @@ class StreamReader:
         self, settings: Nats, node: str, retention: Retention, source: str | None, seq: int
     ) -> None:
         self._settings, self._node, self._retention = settings, node, retention
-        self.source, self.seq = source, seq
+        # With the position: the time of the message there, the nodes that it is for, and for an
+        # earlier choice of nodes, how far they had been read.
+        self._mark = json.loads(source or "{}") or {"time": None, "follow": [], "earlier": []}
+        self.seq = seq
+        if self._mark["follow"] != sorted(settings.follow):
+            self._mark["earlier"].append(
+                [self._mark["follow"], self._mark["time"]] if seq else [[], 0]
+            )
+            self._mark["follow"], self._mark["time"], self.seq = sorted(settings.follow), None, 0
         self.problems: dict[str, str | None] = {"stream": None, "gap": None}
         self._broker, self._gallery = Broker(settings, node, self._prepare), Broker(settings, node)
 
@@ -49,30 +59,38 @@ class StreamReader:
                 continue
             self.problems["stream"] = None
             if messages:
-                self.seq = messages[-1].metadata.sequence.stream
+                last = messages[-1].metadata
+                self.seq, self._mark["time"] = last.sequence.stream, last.timestamp.timestamp()
                 events = filter(None, map(self._event, messages))
-                yield [Submission(e, self._pictures(e)) for e in events], self.source, self.seq
+                yield (
+                    [Submission(e, self._pictures(e)) for e in events],
+                    json.dumps(self._mark),
+                    self.seq,
+                )
 
     async def _prepare(self, client: Client) -> None:
         state = (await streams.event_stream(client, self._retention)).state
-        reply = await client.request(f"$JS.API.STREAM.INFO.{streams.EVENTS}", timeout=3)
-        # A stream that was made anew, or another choice of nodes, is read from its start.
-        source = f"{decode(reply.data).get('created', '')[:19]} {sorted(self._settings.follow)}"
-        if source != self.source or self.seq > state.last_seq:
-            self.source, self.seq = source, 0
+        config = api.ConsumerConfig(
+            ack_policy=api.AckPolicy.NONE, inactive_threshold=30, mem_storage=True
+        )
         if self.seq and state.first_seq > self.seq + 1:
             self.problems["gap"] = f"{state.first_seq - self.seq - 1} events had left the stream"
-        config = api.ConsumerConfig(
-            deliver_policy=api.DeliverPolicy.BY_START_SEQUENCE,
-            opt_start_seq=self.seq + 1,
-            ack_policy=api.AckPolicy.NONE,
-            inactive_threshold=30,
-            mem_storage=True,
-        )
+        elif self.seq and await self._is_same_stream(client):
+            config.deliver_policy, config.opt_start_seq = (
+                api.DeliverPolicy.BY_START_SEQUENCE,
+                self.seq + 1,
+            )
+        elif self.seq:  # it was restored or made anew, and its numbers mean something else
+            config.deliver_policy = api.DeliverPolicy.BY_START_TIME
+            config.opt_start_time = datetime.fromtimestamp(self._mark["time"] - _SKEW_S, UTC)
         name = (await streams.jetstream(client).add_consumer(streams.EVENTS, config)).name
         self._request = f"$JS.API.CONSUMER.MSG.NEXT.{streams.EVENTS}.{name}"
         self._inbox = await client.subscribe(client.new_inbox())
         self._owed = self._delivered = 0
+
+    async def _is_same_stream(self, client: Client) -> bool:
+        there = await streams.stored_message(client, seq=self.seq)
+        return bool(there) and abs(there.time.timestamp() - self._mark["time"]) < 1e-3
 
     async def _pull(self, client: Client) -> list[Msg]:
         """Whatever has come. The client's own `fetch` would wait for a batch to fill."""
@@ -98,16 +116,22 @@ class StreamReader:
         node = message.subject.split(".")[1]
         if node == self._node or not self._settings.follows(node):
             return None
+        stored_s = message.metadata.timestamp.timestamp()
+        if any(
+            {"*", node} & {*nodes} and stored_s < until_s - _SKEW_S
+            for nodes, until_s in self._mark["earlier"]
+        ):
+            return None
         try:
-            event = check(decode(message.data))
-            if event.get("node") != node or not re.fullmatch(NAME, node):
+            event = decode(message.data)
+            event["origin"] = {"journal": event.get("journal"), "seq": event.get("seq")}
+            if check(event)["node"] != node:
                 raise ValueError("its node is not its subject's")
             if event["type"] in ("trigger", "heartbeat"):
                 raise ValueError("that type is never published")
         except ValueError as error:
             log.error("left out message %d: %s", message.metadata.sequence.stream, error)
             return None
-        event["origin"] = {"journal": event.get("journal"), "seq": event.get("seq")}
         return event
 
     def _pictures(self, event: Event) -> dict[str, bytes]:

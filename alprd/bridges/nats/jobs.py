@@ -27,17 +27,21 @@ class JobSender:
     def __init__(self, settings: Nats, node: str, camera: str) -> None:
         self._lane, self._broker = f"{node}.{camera}", Broker(settings, node, self._prepare)
         self._jobs: queue.SimpleQueue[tuple[str, bytes]] = queue.SimpleQueue()
+        self._unsent: set[str] = set()  # so that a slow line is not handed the same job again
         self.results: queue.SimpleQueue[tuple[str, bytes]] = queue.SimpleQueue()
         self.connections = 0  # a result that came between two of them is lost
         self.problem: str | None = None
         threading.Thread(target=self._serve, daemon=True).start()
 
     def send(self, id: str, job: bytes) -> None:
-        self._jobs.put((id, job))
+        if id not in self._unsent:
+            self._unsent.add(id)
+            self._jobs.put((id, job))
 
     async def _prepare(self, client: Client) -> None:
         async def take(message: Msg) -> None:
-            self.results.put((message.subject.rpartition(".")[2], message.data))
+            self._unsent.discard(id := message.subject.rpartition(".")[2])
+            self.results.put((id, message.data))
 
         await streams.job_stream(client)
         await client.subscribe(f"alprd_results.{self._lane}.*", cb=take)
@@ -46,18 +50,22 @@ class JobSender:
     def _serve(self) -> None:
         while True:
             try:
-                self._broker.call(self._send_next)
+                self._broker.call(self._send_next, 2 * streams.sending_s(1 << 20))
                 self.problem = None
             except OSError as error:
                 self.problem = f"{error}; the stills wait in the outbox"
                 time.sleep(_IDLE_S)
                 while not self._jobs.empty():
                     self._jobs.get()
+                self._unsent.clear()
 
     async def _send_next(self, client: Client) -> None:
         with contextlib.suppress(queue.Empty):
             id, job = await asyncio.to_thread(self._jobs.get, timeout=_IDLE_S)
-            await streams.jetstream(client).publish(f"alprd_jobs.{self._lane}.{id}", job)
+            if id in self._unsent:
+                subject, wait_s = f"alprd_jobs.{self._lane}.{id}", streams.sending_s(len(job))
+                await streams.jetstream(client).publish(subject, job, wait_s)
+                self._unsent.discard(id)
 
 
 class JobTaker:
@@ -81,6 +89,7 @@ class JobTaker:
             try:
                 (job,) = await self._queue.fetch(1, 1)
             except TimeoutError:
+                await self._queue.consumer_info()  # a queue that was deleted is just as silent
                 return False
             working = asyncio.ensure_future(
                 asyncio.to_thread(work, job.data, job.metadata.num_delivered)

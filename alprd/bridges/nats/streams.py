@@ -22,6 +22,19 @@ def jetstream(client: Client) -> JetStreamContext:
     return client.jetstream(timeout=_ANSWER_S)
 
 
+def sending_s(size: int) -> float:
+    """How long that many bytes may take, on a line of 64 kbit/s."""
+    return _ANSWER_S + size / 8000
+
+
+async def stored_message(client: Client, **which: Any) -> Any:
+    """One of the event stream's, by `seq` or as the last on a `subject`. None if it has none."""
+    try:
+        return await jetstream(client).get_msg(EVENTS, **which)
+    except NotFoundError:
+        return None
+
+
 def subject(event: Event) -> str:
     return f"alprd.{event['node']}.{event['type']}.{event['camera']}"
 

@@ -88,7 +88,10 @@ def fire_trigger(
 
 @router.post("/gates/{gate}/open")
 def open_gate(site: TheSite, caller: TheCaller, gate: str, opening: Opening) -> dict[str, Any]:
-    """Records the opening, and then pulses the gate once. Gives the access record."""
+    """Records the opening, and then pulses the gate once. Gives the access record.
+
+    A relay that fails afterwards revises the record to `failed`.
+    """
     if gate not in getattr(site.applications.get("access"), "gates", ()):
         raise HTTPException(404, "there is no such gate")
     note = signed("open", "", opening.by or caller.name, opening.why)
@@ -103,4 +106,6 @@ def open_gate(site: TheSite, caller: TheCaller, gate: str, opening: Opening) -> 
         raise HTTPException(
             503, reply[0]["error"] if reply else "no answer; look before you try again"
         )
+    if reply[0]["state"] == "failed":
+        raise HTTPException(502, "the gate's relay failed")
     return reply[0]

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import itertools
 from collections.abc import AsyncIterator
 from typing import Annotated, Any
 
@@ -19,7 +18,7 @@ from alprd.web.site import Site
 from alprd.web.watch import Watch
 
 router = APIRouter(tags=["events"])
-_MOST_ROWS, _MOST_STREAMS, _PAGE = 100_000, 32, 200
+_MOST_ROWS, _MOST_STREAMS, _PAGE = 50_000, 32, 200
 # A stream ends after this long, so that its client must show its token or its cookie again.
 _KEEP_ALIVE_S, _LONGEST_S = 10, 3600
 Types = Annotated[list[str], Query(alias="type", default_factory=list, max_length=20)]
@@ -39,31 +38,33 @@ def _query(
 Terms = Annotated[dict[str, Any], Depends(_query)]
 
 
+def _found(site: Site, terms: dict[str, Any], most: int) -> list[dict[str, Any]]:
+    """Oldest first. A plate is sought as it was read, and as it was corrected."""
+    with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
+        also = labels.texts(searching.plate_pattern(terms["plate"])) if terms["plate"] else ()
+        events, texts = (
+            searching.search(journal, searching.Query(**terms, last=most, also=tuple(also))),
+            labels.texts(),
+        )
+        return [e | ({"corrected": texts[e["id"]]} if e["id"] in texts else {}) for e in events]
+
+
 @router.get("/events")
 def search_events(site: TheSite, terms: Terms, limit: Limit = 100) -> list[dict[str, Any]]:
-    """Newest first. One that a person has given another plate also has `corrected`."""
-    with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
-        events = [*searching.search(journal, searching.Query(**terms, last=limit))][::-1]
-        texts = labels.texts([event["id"] for event in events])
-    return [
-        event | ({"corrected": texts[event["id"]]} if event["id"] in texts else {})
-        for event in events
-    ]
+    """Newest first. One to which a person has given its plate also has `corrected`."""
+    return _found(site, terms, limit)[::-1]
 
 
 @router.get("/events.csv", response_class=Response)
 def export_events(site: TheSite, terms: Terms) -> Response:
     """Oldest first."""
-    with site.journal() as journal:
-        events = searching.search(journal, searching.Query(**terms, last=_MOST_ROWS + 1))
-        lines = [*csv_lines(map(event.get, searching.COLUMNS) for event in events)]
-    if len(lines) > _MOST_ROWS:
+    events, columns = _found(site, terms, _MOST_ROWS + 1), (*searching.COLUMNS, "corrected")
+    if len(events) > _MOST_ROWS:
         raise ValueError(
             f"more than {_MOST_ROWS} events; choose a shorter time, or use alprd events"
         )
-    return csv_reply(
-        "events", itertools.chain([BYTE_ORDER_MARK], csv_lines([searching.COLUMNS]), lines)
-    )
+    rows = (map(event.get, columns) for event in events)
+    return csv_reply("events", [BYTE_ORDER_MARK, *csv_lines([columns]), *csv_lines(rows)])
 
 
 def _page(site: Site, after: int | None) -> tuple[int, int, list[bytes]]:

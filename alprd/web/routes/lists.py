@@ -38,7 +38,7 @@ def _lists(site: Site) -> dict[str, tuple[str, str, Path, AppSettings]]:
 def _open(site: Site, id: str) -> EditedList:
     if not (found := _lists(site).get(id)):
         raise NotFoundError("there is no such list")
-    return EditedList(*found[2:])
+    return EditedList(found[2], found[3], site.applications.values())
 
 
 def _change(

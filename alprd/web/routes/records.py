@@ -3,7 +3,7 @@
 import time
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import Field
 
 from alprd.apps.desk import signed
@@ -19,6 +19,7 @@ State = Annotated[str | None, Query(max_length=32)]
 
 
 class Payment(Signed):
+    paid_minor: int | None = Field(None, description="From the quote. With it, a repeat gets 409.")
     amount: str | None = Field(
         None, max_length=32, description="Such as 2.50; else all that is due."
     )
@@ -52,7 +53,10 @@ def pay(site: TheSite, caller: TheCaller, stay: str, payment: Payment) -> Record
     with site.application("parking", writing=True) as app:
         minor = None if payment.amount is None else to_minor(payment.amount, app.currency)
         note = signed("payment", "", payment.by or caller.name, payment.why)
-        return app.pay(app.find_stay(stay, normalise(stay)), minor, note)
+        record = app.find_stay(stay, normalise(stay))
+        if payment.paid_minor not in (None, record["paid_minor"]):
+            raise HTTPException(409, "a payment has been noted since that quote")
+        return app.pay(record, minor, note)
 
 
 @router.get("/{application}/records")

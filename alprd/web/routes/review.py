@@ -1,20 +1,26 @@
 """What waits for a person, and their corrections."""
 
 import contextlib
+import dataclasses
 import io
 import itertools
+import sqlite3
 import time
 from typing import Any, Literal
 
 from fastapi import APIRouter, Request, Response
 from pydantic import Field
 
+from alprd.apps.billing import BY_HAND, Billing
 from alprd.apps.desk import signed, typed_value
 from alprd.apps.ledger import Correction, Record
-from alprd.feed.events import picture_ids, place
-from alprd.web.labels import Labels
+from alprd.apps.reads import from_event
+from alprd.feed.events import Event, picture_ids, place
+from alprd.feed.journal import Journal
+from alprd.web.labels import SEEN, Labels
 from alprd.web.routes.context import Limit, Signed, TheCaller, TheSite
 from alprd.web.site import NotFoundError, Site
+from alprd.web.spreading import spread
 
 router = APIRouter(tags=["review"])
 Name = Literal["parking", "toll", "access", "watchlist"]
@@ -37,7 +43,7 @@ def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
 
     Each has its `application` (null for a read), `id`, `pictures`, and its own fields.
     """
-    items, covered = [], set()
+    queues, covered = [], set()
     with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
         for name in site.applications:
             with site.application(name) as app:
@@ -45,54 +51,50 @@ def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
             covered |= {
                 id for record in records for id in record.get("passages", [record["passage"]])
             }
-            for record in records[: -limit - 1 : -1]:
-                event = journal.event(record["passage"])
-                own = {"application": name, "id": record["record"], "time": event and event["time"]}
-                items.append({"pictures": picture_ids(event) if event else []} | record | own)
-        for event in itertools.islice(
-            (e for e in labels.unsure(journal) if e["id"] not in covered), limit
-        ):
-            own = {"application": None, "camera": place(event), "pictures": picture_ids(event)}
-            items.append({"reason": "unsure"} | event | own)
-    return items[:limit]
+            queues.append(
+                [_record_item(journal, name, record) for record in records[: -limit - 1 : -1]]
+            )
+        unsure = (event for event in labels.unsure(journal) if event["id"] not in covered)
+        queues.append(list(map(_read_item, itertools.islice(unsure, limit))))
+    # In turn, so that a long queue hides no other.
+    return [item for row in itertools.zip_longest(*queues) for item in row if item][:limit]
 
 
-def _spread(site: Site, ids: list[str], correction: Correction, done: str) -> None:
-    """What a passage showed is the same for every application that has it."""
-    for name in site.applications.keys() - {done}:
-        with site.application(name) as app:
-            held = [id for id in ids if app.ledger.reads("id = ?", id)]
-        if held:
-            with site.application(name, writing=True) as app:
-                app.correct_reads(held, correction)
+def _record_item(journal: Journal, name: str, record: Record) -> dict[str, Any]:
+    event = journal.event(record["passage"])
+    own = {"application": name, "id": record["record"], "time": event and event["time"]}
+    return {"pictures": picture_ids(event) if event else []} | record | own
 
 
-def _note(request: Request, site: Site, ids: list[str], correction: Correction) -> None:
-    with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
-        for event in filter(None, map(journal.event, ids)):
-            if event["type"] in ("passage", "no_read"):
-                labels.note(event, correction, request.app.state.pictures.get)
+def _read_item(event: Event) -> dict[str, Any]:
+    own = {"application": None, "camera": place(event), "pictures": picture_ids(event)}
+    return {"reason": "unsure"} | event | own
+
+
+def _spread(request: Request, site: Site) -> None:
+    with contextlib.suppress(sqlite3.Error, OSError, ValueError):  # it is stored, and tried again
+        spread(site, request.app.state.pictures)
 
 
 @router.post("/passages/{id}/corrections", status_code=204)
 def correct_passage(
     request: Request, site: TheSite, caller: TheCaller, id: str, change: Change
 ) -> None:
-    """Gives a passage or a no_read its plate, accepts it as read, or dismisses it as no vehicle.
+    """Gives a passage or a no_read its plate, accepts the one it has, or dismisses it.
 
     It reaches every ledger that holds the passage.
     """
-    with site.journal() as journal:
+    with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
         event = journal.event(id)
-    if not event or event["type"] not in ("passage", "no_read"):
-        raise NotFoundError("the journal holds no passage with this id")
-    if change.action not in _OF_A_READ or (change.action == "accept" and not event.get("text")):
-        raise ValueError("give its plate, accept one that was read, or dismiss it")
-    if change.action == "accept":  # its text, and not whatever is odd about its stay
-        change = change.model_copy(update={"action": "plate", "value": event["text"]})
-    correction = change.correction(None, caller.name)
-    _spread(site, [id], correction, "")
-    _note(request, site, [id], correction)
+        if not event or event["type"] not in ("passage", "no_read"):
+            raise NotFoundError("the journal holds no passage with this id")
+        text = labels.texts().get(id) or event.get("text")
+        if change.action not in _OF_A_READ or (change.action == "accept" and not text):
+            raise ValueError("give its plate, accept one that was read, or dismiss it")
+        if change.action == "accept":  # its text, and not whatever is odd about its stay
+            change = change.model_copy(update={"action": "plate", "value": text})
+        labels.note([from_event(event, "")], change.correction(None, caller.name))
+    _spread(request, site)
 
 
 @router.post("/{application}/records/{id}/corrections")
@@ -108,10 +110,13 @@ def correct_record(
             raise ValueError(f"{application} takes the actions {', '.join(app.actions)}")
         correction, (_, reads) = change.correction(app, caller.name), app.subject(id)
         records = app.correct(id, correction)
-    if change.action == "plate":
-        _spread(site, [read.id for read in reads], correction, application)
-    if change.action in _OF_A_READ:
-        _note(request, site, [read.id for read in reads], correction)
+    if change.action == "accept" and isinstance(app, Billing):
+        correction = dataclasses.replace(correction, action="plate", value=records[0]["text"])
+    elif change.action != "plate":
+        correction = dataclasses.replace(correction, action=SEEN, value="")
+    with contextlib.closing(Labels(site)) as labels:
+        labels.note([read for read in reads if read.camera != BY_HAND], correction)
+    _spread(request, site)
     return records
 
 

@@ -36,7 +36,7 @@ async function details(site, name, record, reload) {
     priced.items?.length > 0 && table({ Item: (item) => `${item.quantity} × ${item.label}`, Amount: (item) => money(site, name, item.amount_minor) }, priced.items),
     record.corrections.length > 0 && table({ Corrected: (c) => when(c.time), To: (c) => `${c.action} ${c.value ?? ""}`, "By:": (c) => c.by, "Why:": (c) => c.why }, record.corrections),
     due && form(async () => {
-      await call("POST", `${stay}/payments`, { amount: money(site, name, priced.due_minor).split(" ")[0], why: "paid at the console" });
+      await call("POST", `${stay}/payments`, { amount: money(site, name, priced.due_minor).split(" ")[0], paid_minor: priced.paid_minor, why: "paid at the console" });
       toast("The payment is noted.");
       await done();
     }, el("button.main", `Take ${money(site, name, priced.due_minor)}`)),
