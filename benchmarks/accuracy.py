@@ -19,6 +19,11 @@ RUNS = {
     "br, no region": ["br"],
     "us-crops": ["us-crops", "--region", "us", "--crop"],
     "clips": ["clips"],
+    "classic eu": ["eu", "--region", "eu", "--engine", "classic"],
+    "classic us": ["us", "--region", "us", "--engine", "classic"],
+    "classic br": ["br", "--region", "br", "--engine", "classic"],
+    "classic us-crops": ["us-crops", "--region", "us", "--crop", "--engine", "classic"],
+    "classic clips": ["clips", "--engine", "classic"],
 }
 
 

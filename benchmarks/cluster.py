@@ -16,8 +16,10 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from alprd.feed.client import FeedReader
-from alprd.feed.events import unix_time
+import zmq
+
+from alprd.feed import wire
+from alprd.feed.events import decode, unix_time
 from benchmarks.rig import brokers, network
 from benchmarks.rig.daemon import Daemon, cpu_s, wait_for
 from benchmarks.rig.traffic import ledger_of, send, vehicle
@@ -135,10 +137,12 @@ def load(folder):
         total, rate = len(lanes) * _LOAD_S // _EVERY_S, len(lanes) / _EVERY_S
 
         def listen():
-            reader = FeedReader(central.publish, 0, replay=central.replay)
-            while len(lags) < total:
-                tolls = (event for event in reader.poll(0.5) if event["type"] == "toll")
-                lags.extend(time.time() - unix_time(event["time"]) for event in tolls)
+            with wire.client_socket(zmq.SUB, central.publish, None) as feed:
+                feed.rcvhwm = 0
+                feed.subscribe(b"toll.")
+                while len(lags) < total:
+                    event = decode(feed.recv_multipart()[1])
+                    lags.append(time.time() - unix_time(event["time"]))
 
         (listener := threading.Thread(target=listen, daemon=True)).start()
         pids = central.workers() | {name: server.process.pid for name, server in servers.items()}

@@ -20,8 +20,9 @@ from alprd.vision.images import load_luma
 from alprd.vision.labels import read_labels
 from alprd.vision.process import dedicate_process
 
-PATIL = {"locate": "clipping", "binarise": "sauvola", "segment": "projection"}
-JAIN = {"locate": "correlation", "straighten": "none", "binarise": "otsu", "correct": "none"}
+PATIL = {"clean": "none", "locate": "clipping", "binarise": "sauvola", "segment": "projection"}
+JAIN = {"locate": "correlation", "binarise": "otsu"}
+JAIN |= dict.fromkeys(("straighten", "clean", "correct"), "none")
 SETS = "eu", "us", "br"
 
 

@@ -87,7 +87,7 @@ def make_daemon(tmp_path):
     for daemon in daemons:
         daemon.kill()
         print(daemon.log)
-        assert "Traceback" not in daemon.log
+    assert not any("Traceback" in daemon.log for daemon in daemons)
 
 
 @pytest.fixture

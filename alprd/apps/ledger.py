@@ -1,7 +1,6 @@
 """An application's ledger: what it was told, what it made of that, and what it has yet to say."""
 
 import dataclasses
-import json
 import sqlite3
 import uuid
 from collections import defaultdict
@@ -9,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import orjson
 
 from alprd.apps.reads import Read
 from alprd.feed.age import Age
@@ -97,7 +98,7 @@ class Ledger:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.database = open_database(path, _SCHEMA, LEDGER_FORMAT)
+        self.database = open_database(path, _SCHEMA, LEDGER_FORMAT, random_keys=True)
         self.age = Age(self.database, self.value("SELECT max(stored_s) FROM reads"))
 
     def close(self) -> None:
@@ -148,7 +149,7 @@ class Ledger:
     def reads(self, where: str, *arguments: object) -> list[Read]:
         """As corrected, in order of time."""
         rows = self.run(f"SELECT body FROM reads WHERE {where}", *arguments)
-        reads = {read.id: read for read in (Read(**json.loads(body)) for (body,) in rows)}
+        reads = {read.id: read for read in (Read(**orjson.loads(body)) for (body,) in rows)}
         for id, corrections in self.corrections(reads).items():
             for correction in corrections:
                 reads[id] = _corrected(reads[id], correction)
@@ -175,13 +176,13 @@ class Ledger:
         order = "time_s, id" if last is None else f"time_s DESC, id LIMIT {last:d}"
         query = f"SELECT body FROM records WHERE {where} ORDER BY {order}"
         # Fetched at once: a read that a pager holds open would let the log grow unbounded.
-        return (json.loads(body) for (body,) in self.run(query, *arguments).fetchall())
+        return (orjson.loads(body) for (body,) in self.run(query, *arguments).fetchall())
 
     def put_record(self, first: Read, fields: Record, plate: str, basis: str = "") -> Record:
         """Stores the next revision of the record that begins with that read."""
         revision = (self.record(first.id) or {"revision": 0})["revision"] + 1
         record = fields | {"record": first.id, "revision": revision}
-        row = first.id, plate, first.time_s, record["state"], basis, json.dumps(record)
+        row = first.id, plate, first.time_s, record["state"], basis, _text(record)
         self.run("REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?)", *row)
         return record
 
@@ -199,13 +200,17 @@ class Ledger:
 AMONG = "(SELECT value FROM json_each(?))"
 
 
+def _text(value: dict | list) -> str:
+    return encode(value).decode()
+
+
 def among(values: Iterable[object]) -> str:
-    return json.dumps(list(values))
+    return _text(list(values))
 
 
 def _stored(read: Read) -> str:
     derived = "confirmed", "accepted", "dismissed"
-    return json.dumps({name: value for name, value in vars(read).items() if name not in derived})
+    return _text({name: value for name, value in vars(read).items() if name not in derived})
 
 
 def _corrected(read: Read, correction: Correction) -> Read:

@@ -24,8 +24,8 @@ from alprd.report import Report
 _LIST_POLL_S = 0.25
 _UPKEEP_S = 60.0
 _RETRY_S = 0.5
-# The time for one transaction, which must end well before the supervisor takes it for a stall.
-_SLICE_S = 0.5
+# The time for one transaction. One window of events is sent between two, and must keep up.
+_SLICE_S = 0.08
 
 Work = Batch | Loaded | Step
 

@@ -73,9 +73,13 @@ class FeedReader:
         if self._behind:
             return self._catch_up()
         events: list[Event] = []
-        while len(events) < wire.PAGE and self._live.poll(0 if events else round(wait_s * 1000)):
-            self._heard_s, wait_s = time.monotonic(), 0
-            event = self._parse(self._live.recv_multipart())
+        self._live.poll(round(wait_s * 1000))
+        for _ in range(wire.PAGE):
+            try:
+                event = self._parse(self._live.recv_multipart(zmq.NOBLOCK))
+            except zmq.Again:
+                break
+            self._heard_s = time.monotonic()
             if event is None:
                 continue
             assert self._position is not None

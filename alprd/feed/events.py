@@ -1,18 +1,19 @@
 """Events, and their form on the wire."""
 
-import json
 import re
 import socket
 import uuid
 from datetime import UTC, datetime
 from typing import Any
 
+import orjson
+
 SCHEMA = 1
-_DEEPEST = 16
 # The confidence from which a read is sure.
 SURE = 0.9
 # Camera and node names go into topics, file names and metric labels.
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
+_NAME = re.compile(NAME)
 
 
 class Event(dict[str, Any]):
@@ -85,18 +86,18 @@ def topic(event: Event) -> bytes:
 
 
 def encode(message: dict[str, Any] | list[Any]) -> bytes:
-    return json.dumps(message, separators=(",", ":"), allow_nan=False).encode()
-
-
-def _refuse_constant(name: str) -> None:
-    raise ValueError(f"{name} is not JSON")
+    """Raises ValueError."""
+    try:
+        return orjson.dumps(message, option=orjson.OPT_SERIALIZE_NUMPY)
+    except TypeError as error:
+        raise ValueError(f"not JSON: {error}") from None
 
 
 def decode(data: bytes) -> Event:
     """Raises ValueError unless `data` is a JSON object."""
     try:
-        message = json.loads(data, parse_constant=_refuse_constant)
-    except (ValueError, RecursionError):
+        message = orjson.loads(data)
+    except ValueError:
         raise ValueError("not JSON") from None
     if not isinstance(message, dict):
         raise ValueError("not a JSON object")
@@ -107,16 +108,10 @@ def _is_picture_id(id: object) -> bool:
     return id is None or (isinstance(id, str) and bool(re.fullmatch(r"[\w-]{1,128}", id, re.ASCII)))
 
 
-def _is_shallow(value: object, depth: int) -> bool:
-    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    nested = [part for part in inner if isinstance(part, dict | list)]
-    return depth > 0 and all(_is_shallow(part, depth - 1) for part in nested)
-
-
 def check(event: Event) -> Event:
     """Raises ValueError unless the journal can store the event."""
     for name in ("type", "id", "camera"):
-        if not isinstance(event.get(name), str) or not re.fullmatch(NAME, event[name]):
+        if not isinstance(event.get(name), str) or not _NAME.fullmatch(event[name]):
             raise ValueError(f"{name} must be 1 to 64 letters, digits, - or _")
     for name in ("text", "trigger", "passage"):
         if not isinstance(value := event.get(name) or "", str) or not value.isascii():
@@ -126,13 +121,11 @@ def check(event: Event) -> Event:
         raise ValueError("evidence must hold the ids of pictures")
     if not isinstance(confidence, int | float):
         raise ValueError("confidence must be a number")
-    if not re.fullmatch(NAME, str(event.get("camera_node") or "none")):
+    if not _NAME.fullmatch(str(event.get("camera_node") or "none")):
         raise ValueError("camera_node must be a node's name")
-    if "origin" in event and not re.fullmatch(NAME, str(event.get("node", ""))):
+    if "origin" in event and not _NAME.fullmatch(str(event.get("node", ""))):
         raise ValueError("an event from another node must name it")
     for stamp in (event.get("time"), event.get("last_seen") or event.get("time")):
         unix_time(stamp)
-    if not _is_shallow(event, _DEEPEST):
-        raise ValueError("it is nested too deeply")
-    encode(event)
+    encode(event)  # which also bounds its depth
     return event

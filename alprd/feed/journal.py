@@ -54,10 +54,7 @@ class Journal:
         setup = f"""{_SCHEMA};
             INSERT INTO meta VALUES ('journal', '{new_id()}');
             INSERT INTO sqlite_sequence VALUES ('events', {start})"""
-        self.database = open_database(self.path, setup, JOURNAL_FORMAT)
-        # Ids and plates are random, so each event touches index pages of its own.
-        self.database.execute("PRAGMA cache_size = -16000")
-        self.database.execute("PRAGMA wal_autocheckpoint = 4000")
+        self.database = open_database(self.path, setup, JOURNAL_FORMAT, random_keys=True)
         self.id: str = self.value("SELECT value FROM meta WHERE key = 'journal'")
         newest_s = self.value("SELECT stored_s FROM events ORDER BY seq DESC LIMIT 1")
         self.age = Age(self.database, newest_s)

@@ -49,7 +49,7 @@ class Sender:
         self._socket.immediate = True  # the outbox is the only queue, so order survives a restart
         self._socket.connect(wire.private_endpoint(data_dir))
         self._in_flight: set[str] = set()
-        self._resend_s = self._hello_s = 0.0
+        self._resend_s = self._save_s = self._hello_s = 0.0
         self._idle = False
 
     @property
@@ -83,9 +83,10 @@ class Sender:
         now_s = time.monotonic()
         if now_s >= self._resend_s:
             self._in_flight.clear()
+        if now_s >= self._save_s:  # on its own clock: steady sending puts off every resend
             self._queue.save()
             self._backlog = self._queue.count()
-            self._resend_s, self._idle = now_s + _RESEND_S, not self._backlog
+            self._save_s, self._idle = now_s + _RESEND_S, not self._backlog
         self._send_next()
         if self._lane and now_s >= self._hello_s:
             self._hello_s = now_s + _HELLO_S

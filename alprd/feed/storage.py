@@ -13,16 +13,22 @@ class FormatError(ValueError):
     """A stored file is of a format that this alprd does not know."""
 
 
-def open_database(path: Path, schema: str, version: int) -> sqlite3.Connection:
+def open_database(
+    path: Path, schema: str, version: int, random_keys: bool = False
+) -> sqlite3.Connection:
     """Opens the file, and creates the schema in a new one."""
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     # A command and the daemon may both find the file new.
     folder = os.open(path.parent, os.O_RDONLY)
     try:
         fcntl.flock(folder, fcntl.LOCK_EX)
-        return _open(path, schema, version)
+        database = _open(path, schema, version)
     finally:
         os.close(folder)
+    if random_keys:  # each row then touches index pages of its own
+        database.execute("PRAGMA cache_size = -16000")
+        database.execute("PRAGMA wal_autocheckpoint = 4000")
+    return database
 
 
 def _open(path: Path, schema: str, version: int) -> sqlite3.Connection:

@@ -1,6 +1,5 @@
 """Real NATS and MQTT servers, which can be killed and started again."""
 
-import asyncio
 import contextlib
 import json
 import shutil
@@ -9,8 +8,10 @@ import subprocess
 from pathlib import Path
 
 from alprd.bridges.nats.broker import Broker
+from alprd.bridges.nats.streams import subject
 from alprd.bridges.settings import Nats
 from alprd.cli.demo import free_addresses
+from alprd.feed.events import encode
 from benchmarks.rig.daemon import wait_for
 
 
@@ -75,19 +76,12 @@ def api(broker, subject, request=None):
 
 
 def publish(broker, events, ids=True):
-    """As a node's bridge would."""
+    """As a node's bridge would, but without reading the acknowledgements."""
 
     async def send(client):
-        stream = client.jetstream()
-        await asyncio.gather(
-            *(
-                stream.publish(
-                    f"alprd.{event['node']}.{event['type']}.{event['camera']}",
-                    json.dumps(event).encode(),
-                    headers={"Nats-Msg-Id": event["id"]} if ids else None,
-                )
-                for event in events
-            )
-        )
+        for event in events:
+            headers = {"Nats-Msg-Id": event["id"]} if ids else None
+            await client.publish(subject(event), encode(event), "unheard", headers)
+        await client.flush()
 
     broker.call(send)

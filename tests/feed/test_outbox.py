@@ -1,6 +1,8 @@
 import contextlib
 
+from alprd.feed.link import Sender
 from alprd.feed.outbox import Outbox
+from benchmarks.rig.traffic import vehicle
 from tests.feed.producer import passage
 
 
@@ -52,3 +54,22 @@ def test_an_acknowledged_event_no_longer_waits_even_if_the_disk_keeps_it(tmp_pat
         outbox.remove([submission.event.id])
         assert outbox.problem
         assert (outbox.count(), outbox.waiting(9)) == (0, [])
+
+
+def test_a_queue_is_saved_also_while_sending_never_pauses(make_daemon):
+    hub, saves = make_daemon().start(), []
+
+    class Endless:
+        def waiting(self, limit):
+            return [vehicle("passage", "in", "A1")]
+
+        def save(self):
+            saves.append(True)
+
+        count = remove = abandon = lambda *_: 1
+
+    sender = Sender(hub.data_dir, "endless", Endless())
+    while len(saves) < 4:
+        sender.exchange(0.05)
+        assert len(hub.events()) < 3000
+    sender.close(0)

@@ -4,6 +4,7 @@ The journal knows each id, so it drops the repeats that the stream's short windo
 and every consumer reads other nodes just as it reads this one.
 """
 
+import asyncio
 import contextlib
 import functools
 import json
@@ -85,7 +86,8 @@ class StreamReader:
             config.opt_start_time = datetime.fromtimestamp(self._mark["time"] - _SKEW_S, UTC)
         name = (await streams.jetstream(client).add_consumer(streams.EVENTS, config)).name
         self._request = f"$JS.API.CONSUMER.MSG.NEXT.{streams.EVENTS}.{name}"
-        self._inbox = await client.subscribe(client.new_inbox())
+        self._came: asyncio.Queue[Msg] = asyncio.Queue()
+        self._inbox = await client.subscribe(client.new_inbox(), cb=self._came.put)
         self._owed = self._delivered = 0
 
     async def _is_same_stream(self, client: Client) -> bool:
@@ -99,8 +101,11 @@ class StreamReader:
             await client.publish(self._request, request, self._inbox.subject)
             self._owed = _BATCH
         messages: list[Msg] = []
-        while self._owed and (not messages or self._inbox.pending_msgs):
-            message = await self._inbox.next_msg(3 * _PULL_S)
+        while self._owed and not (messages and self._came.empty()):
+            if self._came.empty():
+                message = await asyncio.wait_for(self._came.get(), 3 * _PULL_S)
+            else:
+                message = self._came.get_nowait()
             if not message.reply:
                 status, self._owed = (message.headers or {}).get("Status"), 0
                 if status != "408":
