@@ -77,7 +77,8 @@ def test_commands_flags_and_links_in_the_manual_exist(page):
             *(f"{command} {flag}" for flag in re.findall(r"--[a-z-]+", line)),
         } <= known, line
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
-        assert (other := page.parent / target if target else page).exists(), target
+        other = page.parent / target if target else page
+        assert other.exists(), target
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", other.read_text())
             assert anchor in [
