@@ -206,10 +206,11 @@ def _edge(gradient: Any) -> Any:
 
 @kernel
 def _pool(line: np.ndarray, pooled: np.ndarray) -> None:
-    # Four int16 sums lie in one word, and one multiplication adds them in its top quarter.
-    words = line[: CELL_PX * len(pooled)].view(np.uint64)
+    # Two int16 sums lie in each word, and none is large enough to carry into its neighbour.
+    words = line[: CELL_PX * len(pooled)].view(np.uint32)
     for x in range(len(pooled)):
-        pooled[x] = words[x] * np.uint64(0x0001_0001_0001_0001) >> np.uint64(48)
+        two = np.uint32(words[2 * x] + words[2 * x + 1])
+        pooled[x] = np.uint32(two + (two >> 16)) & 0xFFFF
 
 
 @kernel

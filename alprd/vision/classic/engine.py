@@ -36,7 +36,7 @@ class ClassicEngine(Engine):
         self.finder = ClassicFinder(
             self.steps, named or [*known_regions().values()], model, backend
         )
-        self._syntax = Syntax(named)
+        self._syntax = Syntax(named if len(named) == 1 else ())
         calibration = model_file(f"{stem(self.steps['classify'])}.json", model)
         self._weights = confidence.load_weights(calibration)
 
@@ -53,6 +53,5 @@ class ClassicEngine(Engine):
         return spelling.candidates if spelling and len(spelling.kept) <= _LONGEST else []
 
     def with_issuer(self, pyramid: Pyramid, plate: Plate) -> Plate:
-        """It reads no legends, so it names an issuer only where one named region alone fits."""
-        fitting = list(self._syntax.fits(plate.text))
-        return replace(plate, region=fitting[0] if len(fitting) == 1 else None)
+        """It reads no legends, and a format alone is no ground for choosing among several."""
+        return replace(plate, region=next(iter(self._syntax.fits(plate.text)), None))
