@@ -97,7 +97,9 @@ class Eye:
         news = [found for found in trace.verified if not _track_at(found, resting)]
         settled = {t: o for t, o in expected.items() if not afresh and _is_settled(t, time_s)}
         followed, unknown = self._follow(news, settled, plane.shape, time_s)
-        readable = [found for found in unknown if sweep or found.logit > _READ_LOGIT]
+        # A plate that was read once needs its second read, however unlike one it looks.
+        once = {track: outline for track, outline in expected.items() if track.frames < 2}
+        readable = [f for f in unknown if sweep or f.logit > _READ_LOGIT or _track_at(f, once)]
         self._engine.read(pyramid, trace, readable, careful=afresh)
         glimpses = [_middle(found) for found in news if found.logit > _GLIMPSE_LOGIT]
         return Look(trace.plates, glimpses, resting | followed, seconds | trace.seconds)

@@ -141,8 +141,8 @@ class Lane:
     def _read(self, frame: Frame) -> dict[Track, float]:
         self._read_s = frame.time_s
         windows = self._answers.windows
-        # Until a trigger has its plate, no effort is spared.
-        afresh = any(not window.seen for window in windows)
+        # No effort is spared until a trigger has the two reads that an arrival needs.
+        afresh = any(all(track.whole().frames < 2 for track in w.seen) for w in windows)
         look = self._eye.look(frame, self._tracker.tracks, afresh)
         if look.seconds:
             self._report.count("frames_read", self._name)

@@ -1,6 +1,12 @@
 """Compiling with Numba. The kernels are serial and release the GIL: lanes are the parallelism."""
 
+import contextlib
+import functools
+import os
+import stat
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,10 +17,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(nogil=True, error_model="numpy", cache=True)(function))
-    except RuntimeError:  # no writable cache folder: compile at every start instead
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    compiled = functools.partial(numba.njit, function, nogil=True, error_model="numpy")
+    with contextlib.suppress(RuntimeError):
+        return cast(Function, compiled(cache=True))
+    # Neither the package's folder nor the user's home can be written.
+    with contextlib.suppress(RuntimeError, OSError):
+        vars(numba.config)["CACHE_DIR"] = str(_private_folder())
+        return cast(Function, compiled(cache=True))
+    return cast(Function, compiled())
+
+
+def _private_folder() -> Path:
+    """The cache holds code, so a folder that anyone else could have filled is refused."""
+    folder = Path(tempfile.gettempdir(), f"alprd-kernels-{os.getuid()}")
+    folder.mkdir(0o700, exist_ok=True)
+    found = folder.lstat()
+    if (found.st_uid, found.st_mode) != (os.getuid(), stat.S_IFDIR | 0o700):
+        raise PermissionError(folder)
+    return folder
 
 
 def inlined(function: Function) -> Function:

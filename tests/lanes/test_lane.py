@@ -59,6 +59,15 @@ class Bench:
         return [(e["type"], e.get("text") or e["reason"], *map(e.get, fields)) for e in events]
 
 
+@pytest.mark.parametrize("settings", [{}, {"trigger": {}}])
+def test_a_standing_plate_that_the_verifier_doubts_still_arrives(monkeypatch, settings):
+    monkeypatch.setattr("alprd.lanes.eye._READ_LOGIT", 99)
+    bench = Bench(**settings)
+    bench.trigger("a", 0.5, 0)
+    bench.play(WAITING, 0, 0.4)
+    assert bench.told() == [("arrival", "KART4827")]
+
+
 def test_a_vehicle_arrives_early_and_passes_with_its_pictures():
     bench = Bench()
     bench.play([Visit("KA RT 4827", 0)], 0, 1.5)
