@@ -87,7 +87,7 @@ def _load(path: Path) -> Region:
     except yaml.reader.ReaderError:
         raise ValueError(f"{path}: not UTF-8 text; save it as UTF-8") from None
     except (ValueError, yaml.YAMLError) as error:
-        cause = " ".join(str(error).split()).replace(' in "<byte string>"', "")
+        cause = " ".join(str(error).split()).replace(' in "<unicode string>"', "")
         raise ValueError(f"{path}: {cause}") from None
     return Region(path.stem.lower(), name, tuple(groups), expanded)
 
