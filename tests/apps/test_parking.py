@@ -207,7 +207,7 @@ def test_corrections_settle_an_exit_and_leave_its_read_as_it_came(park, action, 
     park.take(read("a", "ABC123", "08:00"), exit := read("b", "XYZ", "10:00"))
     park.correct(exit.id[:8], action, value)
     assert told(park) == expected
-    assert '"text": "XYZ"' in park.ledger.value("SELECT body FROM reads WHERE id = ?", exit.id)
+    assert '"text":"XYZ"' in park.ledger.value("SELECT body FROM reads WHERE id = ?", exit.id)
     assert [(c.who, c.action) for c in park.ledger.corrections([exit.id])[exit.id]] == [
         ("tester", action)
     ]

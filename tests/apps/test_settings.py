@@ -35,7 +35,7 @@ ACCESS = "allow: a.csv\ngates:\n  g: {camera: a, "
         ("toll", TOLL + "1}\nroutes: [{entry: g, exit: h, prices: 1}]", '"h", which is no gantry'),
         ("toll", TOLL + "1, camera: b}", 'did you mean "cameras"'),
         ("access", ACCESS + "command: open gate}", "no shell runs this"),
-        ("access", ACCESS + "http: {url: relay.example}}", "expected a URL"),
+        ("access", ACCESS + "http: {url: relay.example}}", "URL with a host"),
         ("access", ACCESS + "command: [x], gpio: {line: 1}}", "only one of"),
         ("access", ACCESS + "way: in}\nanti_passback: 1h", "one with way: out"),
         ("watchlist", "plates: []", "expected at least one"),

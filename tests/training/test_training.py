@@ -20,8 +20,12 @@ from alprd.vision.network import SHIPPED_MODELS
 
 
 @pytest.fixture(scope="module")
-def faces(photo):
-    renderer = FaceRenderer(random.Random(0), [photo[:, :, 0].copy()])
+def renderer(photo):
+    return FaceRenderer(random.Random(0), [photo[:, :, 0].copy()])
+
+
+@pytest.fixture(scope="module")
+def faces(renderer):
     return [renderer.render() for _ in range(300)]
 
 
@@ -74,7 +78,8 @@ def test_calibration_finds_the_true_curve():
     np.testing.assert_allclose(fit(terms, right), truth, atol=0.07)
 
 
-def test_the_split_shares_no_photo_and_no_text(shared_data):
+def test_the_split_shares_no_photo_and_no_text(shared_data, monkeypatch):
+    monkeypatch.setattr("alprd.training.corpus.load_luma", lambda _: None)  # labels decide
     parts = load_corpus(shared_data / "train")
     texts = [{c.text for c in p.crops} | {t for s in p.scenes for t in s.texts if t} for p in parts]
     assert not texts[0] & texts[1]
@@ -100,7 +105,11 @@ def test_fine_tuning_reports_resumes_and_refuses_other_labels(cli, faces, tmp_pa
     assert "other labels" in cli("train", "mine", "--crop").stderr
 
 
-def test_every_network_trains_from_nothing_into_a_usable_model(faces, tmp_path, need):
+def test_every_network_trains_from_nothing_into_a_usable_model(
+    faces, renderer, tmp_path, need, monkeypatch
+):
+    # Each task would take seconds to draw dies of its own.
+    monkeypatch.setattr("alprd.training.faces.all_dies", lambda _: renderer._dies)
     need(any(Path("/usr/share/fonts").rglob("Z003*")), "Debian's fonts-urw-base35")
     scenes = [
         (draw_lane([Visit(f"AB {i}12", 0)], 1.2), "408,275,144,30", f"AB{i}12") for i in range(30)

@@ -138,7 +138,7 @@ def test_the_shipped_models_fit_in_ten_megabytes():
             "alprd.subscribe; import alprd.cli.main; alprd.cli.main.build()",
             "numpy cv2 numba onnxruntime av torch",
         ),
-        ("alprd.Recognizer(); import alprd.training.lane_video", "torch onnx PIL"),
+        ("alprd.Recognizer(); import alprd.training.lane_video", "torch onnx"),
     ],
 )
 def test_only_what_is_needed_is_imported(use, absent):

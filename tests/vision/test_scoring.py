@@ -21,7 +21,7 @@ def plate(text, box=BOX):
     [
         (Trace(), "never_proposed", 0),
         (Trace(np.array([BOX])), "rejected", 0),
-        (Trace(np.array([BOX]), [Detection(box_corners(*BOX), 5)]), "misread", 0),
+        (Trace(np.array([BOX]), verified=[Detection(box_corners(*BOX), 5)]), "misread", 0),
         (Trace(plates=[plate("AB0128")]), "misread", 1),
         (Trace(plates=[plate("XYZ", (300, 0, 50, 10))]), "never_proposed", 1),
     ],

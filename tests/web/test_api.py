@@ -103,10 +103,14 @@ def test_uploads_have_limits_on_bytes_pixels_and_number(site, jpeg):
 
 
 def test_idle_connections_shut_nobody_out(site):
+    def is_served():
+        with contextlib.suppress(ConnectionError):  # while the surplus is being dropped
+            return site.call("GET", "/v1/site").status == 200
+
     with contextlib.ExitStack() as stack:
         for _ in range(600):
             stack.enter_context(socket.create_connection(tuple(site.address.split(":"))))
-        wait_for(lambda: site.call("GET", "/v1/site").status == 200)
+        wait_for(is_served)
 
 
 def test_a_gate_that_is_opened_by_hand_is_recorded_and_pulsed_once(site):

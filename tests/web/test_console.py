@@ -101,7 +101,7 @@ def test_from_the_login_to_a_corrected_fee(page, site, drive):
     go(page, "Search")
     page.get_by_role("searchbox", name="Plate").fill(text[1:5])
     page.keyboard.press("Enter")
-    expect(page.locator("h2")).to_have_text("1 found")
+    expect(page.locator("h2")).to_have_text("2 found")  # the entry, and the corrected exit
     look(page, "search")
     with page.expect_download() as download:
         page.get_by_text("Export CSV").click()
