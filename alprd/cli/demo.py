@@ -11,7 +11,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated
 
@@ -92,20 +91,14 @@ def demo(
 
 def _prepare(folder: Path, console: dict[str, str] | None) -> dict[str, str]:
     """Writes the videos, the lists and the configuration. Returns the feed's endpoints."""
-    from alprd.lanes.eye import Eye
-    from alprd.lanes.settings import Camera
     from alprd.training.lane_video import Visit, write_lane_video
-    from alprd.vision.neural import NeuralEngine
 
-    with ThreadPoolExecutor() as pool:
-        # Fills Numba's cache meanwhile, or each lane would compile the same kernels.
-        warm = pool.submit(lambda: Eye(Camera(source="none"), NeuralEngine()).warm_up())
+    with _compiling():
         for camera, vehicles in _SCENES.items():
             visits = [Visit(text, start_s) for text, start_s in vehicles.items()]
             write_lane_video(
                 folder / f"{camera}.mp4", visits, _ROUND_S if console else visits[-1].start_s + 2.8
             )
-        warm.result()
     for name, text in _LISTS.items():
         (folder / name).write_text(text)
     *sockets, metrics = free_addresses(4)
@@ -122,6 +115,22 @@ def _prepare(folder: Path, console: dict[str, str] | None) -> dict[str, str]:
         }
     (folder / "demo.yaml").write_text(json.dumps(config))
     return feed
+
+
+@contextlib.contextmanager
+def _compiling() -> Iterator[None]:
+    """Fills Numba's cache, or each lane would compile the same kernels.
+
+    Those of the search take half the time, so they get a process of their own.
+    """
+    from alprd.lanes.eye import Eye
+    from alprd.lanes.settings import Camera
+    from alprd.vision.neural import NeuralEngine
+
+    search = "import alprd, numpy; alprd.Recognizer().read(numpy.zeros((64, 128), 'uint8'))"
+    with subprocess.Popen([sys.executable, "-P", "-c", search], stderr=subprocess.DEVNULL):
+        yield
+        Eye(Camera(source="none"), NeuralEngine()).warm_up()
 
 
 def _console_address() -> str:
@@ -149,6 +158,8 @@ def _story(
     deadline_s, playing, seq = time.monotonic() + _PATIENCE_S, set(_SCENES), 0
     if console:
         deadline_s = math.inf
+        while daemon.poll() is None and not _is_listening(console["listen"]):
+            time.sleep(0.1)
         say(f"Open http://{console['listen']} and log in with the token {console['token']}")
         say("Ctrl-C ends the demo.\n")
     with contextlib.closing(FeedReader(feed["publish"], 0, replay=feed["replay"])) as reader:
@@ -162,6 +173,12 @@ def _story(
                     if event["reason"] != "ended":
                         raise ChildProcessError
                     playing.discard(event["camera"])
+
+
+def _is_listening(address: str) -> bool:
+    host, port = address.split(":")
+    with socket.socket() as probe:
+        return probe.connect_ex((host, int(port))) == 0
 
 
 def _is_settled(data_dir: Path, seq: int) -> bool:

@@ -53,10 +53,10 @@ class Engine(abc.ABC):
         """Compiles the kernels, which would otherwise cost the first vehicle."""
         plate = np.full((64, 128), 200, np.uint8)
         cv2.putText(plate, "AB 123", (8, 44), cv2.FONT_HERSHEY_SIMPLEX, 1, 0, 2)
-        self.scene(plate)
         self.crop(plate)
         corners = (0, 0), (128, 0), (128, 64), (0, 64)
         self.with_issuer(Pyramid(plate), Plate("", 0, corners, None, ()))
+        self.scene(plate)  # last, for the demo compiles the search in another process meanwhile
 
     def scene(self, luma: Grey, issuers: bool = True) -> Trace:
         pyramid = Pyramid(luma)
