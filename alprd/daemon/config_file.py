@@ -15,6 +15,8 @@ _MOST_MB, _DEEPEST = 2, 12
 # Counted as aliases are expanded, so that a small file cannot stand for a huge one.
 _MOST_VALUES = 200_000
 _NOT_UNICODE = "not UTF-8 text; save it as UTF-8"
+# Copied from a web page, these look like an indent or the space after a key, and are neither.
+_FALSE_SPACE = re.compile(r"^[ -]*(?:[\w.-]+:)?[\xa0\u2000-\u200b\u202f\u3000]", re.MULTILINE)
 
 
 class ConfigError(ValueError):
@@ -28,6 +30,7 @@ class ConfigFile:
         self._lines: dict[Place, int] = {(): 1}
         try:
             text, self._assumed = table.decode_windows(read_limited(path, _MOST_MB), strict=False)
+            self._refuse_false_spaces(text)
             self._refuse_depth(text)
             root = yaml.compose(text, yaml.SafeLoader)
         except OSError as error:
@@ -52,6 +55,13 @@ class ConfigFile:
 
     def _fault(self, node: Any, text: str) -> ConfigError:
         return ConfigError(f"{self._path}:{node.start_mark.line + 1}: {text}")
+
+    def _refuse_false_spaces(self, text: str) -> None:
+        if found := _FALSE_SPACE.search(text):
+            line, code = text.count("\n", 0, found.start()) + 1, f"U+{ord(found[0][-1]):04X}"
+            raise ConfigError(
+                f"{self._path}:{line}: a non-breaking or odd space ({code}); type a plain one"
+            )
 
     def _refuse_depth(self, text: str) -> None:
         """Before the tree is built, which would recurse."""

@@ -91,9 +91,9 @@ class Monitor:
             for seconds in timings:
                 self._series(key).observe(seconds)
 
-    def forget(self, report: Report) -> None:
+    def forget(self, gauges: list[Key]) -> None:
         """Drops the gauges of a process that was removed, lest they alert for ever."""
-        for name, *labels in report.gauges:
+        for name, *labels in gauges:
             if labels:
                 with contextlib.suppress(KeyError):
                     self._metrics[name].remove(*labels)

@@ -100,7 +100,7 @@ class Supervisor:
                 process.stop()
                 if not process.running:
                     del self._processes[name]
-                    self._monitor.forget(process.report)
+                    self._monitor.forget([("process_up", name), *process.report.gauges])
         for name, row in self._table.items():
             if name not in self._processes:
                 self._processes[name] = Process(name, row)
@@ -123,7 +123,6 @@ class Supervisor:
                 log.error("%s ended with status %s; restarting it", process.name, process.status)
                 self._monitor.count("restarts", process.name)
             self._monitor.gauge(("process_up", process.name), process.ready)
-            process.report.gauges["process_up", process.name] = process.ready
             problems += [f"{process.name}: {text}" for text in process.report.problems.values()]
             problems += [] if process.ready else [f"{process.name}: not running"]
         problems += [f"{name}: not running" for name in self._table.keys() - self._processes.keys()]

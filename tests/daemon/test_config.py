@@ -76,6 +76,8 @@ def test_a_password_can_come_from_a_file_or_the_environment(parse, tmp_path, mon
         ("cameras:\n  entry: {loop: true}", ":2: cameras.entry.source: this is missing"),
         ("cameras:\n  a.b: {source: x}", "a name is up to 64"),
         ("cameras:\n\tentry: {}", ":2: not valid YAML"),
+        ("cameras:\n\xa0\xa0entry: {}", ":2: a non-breaking or odd space (U+00A0)"),
+        (CAMERA + "    rotate:\u202f90", ":4: a non-breaking or odd space (U+202F)"),
         ("feed: {publish: 'tcp://0.0.0.0:5556'}", "publish is open to the network"),
         ("feed: {replay: 'tcp://*:5557'}", "replay is open to the network"),
         ("feed: {trigger: 'tcp://[::]:5558'}", "trigger is open to the network"),

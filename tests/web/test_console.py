@@ -101,7 +101,8 @@ def test_from_the_login_to_a_corrected_fee(page, site, drive):
     go(page, "Search")
     page.get_by_role("searchbox", name="Plate").fill(text[1:5])
     page.keyboard.press("Enter")
-    expect(page.locator("h2")).to_have_text("2 found")  # the entry, and the corrected exit
+    # The entry, and the corrected exit.
+    expect(page.get_by_role("heading", name="2 found", exact=True)).to_be_visible()
     look(page, "search")
     with page.expect_download() as download:
         page.get_by_text("Export CSV").click()
@@ -130,7 +131,7 @@ def test_zones_lists_gates_and_text_that_stays_text(page, site, drive):
     page.keyboard.press("Enter")
     page.get_by_role("cell", name="<script>hacked=1</script>").click()
     page.get_by_role("button", name="Remove").click()
-    expect(page.locator("h2")).to_have_text("1 of 1 rows")
+    expect(page.get_by_role("heading", name="1 of 1 rows")).to_be_visible()
 
     go(page, "Access")
     pulses = len(site.relay.requests)
