@@ -130,6 +130,8 @@ def read_table(
 
 def safe_cell(value: object) -> str:
     """An apostrophe keeps a spreadsheet from running a text, or from changing it."""
+    if isinstance(value, bool):
+        return str(value).lower()
     text = "" if value is None else str(value)
     risky = (_FORMULA.match(text) and not _AMOUNT.fullmatch(text)) or _MANGLED.fullmatch(text)
     return f"'{text}" if risky and isinstance(value, str) else text

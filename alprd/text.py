@@ -34,6 +34,10 @@ def fold(text: str) -> str:
     return text.replace("O", "0")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def edit_distance(first: str, second: str) -> int:
     row = list(range(len(second) + 1))
     for i, char in enumerate(first, 1):

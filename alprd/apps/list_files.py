@@ -7,6 +7,7 @@ from pathlib import Path
 from alprd.apps.lists import MOST_MB, PlateList, parse
 from alprd.apps.settings import AppSettings
 from alprd.files import read_limited
+from alprd.text import counted
 
 # A file must have been left alone for this long before it is read.
 _SETTLE_S = 1.0
@@ -82,6 +83,6 @@ class ListFile:
     def _load(self, data: bytes) -> Loaded:
         plates, ignored = parse(data, self.path, self._settings)
         note = f", ignoring the columns {', '.join(ignored)}" if ignored else ""
-        log.info("%s lists %d plates%s", self.path, len(plates), note)
+        log.info("%s lists %s%s", self.path, counted(len(plates), "plate"), note)
         self._data, self._in_force = data, True
         return Loaded(self.path, data, plates)

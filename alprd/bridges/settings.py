@@ -8,10 +8,9 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, model_validator
 
-from alprd.feed.events import NAME
+from alprd.feed.events import NAME, EventType
 from alprd.settings import Headers, HttpUrl, OneOrMore, ReadableFile, Section, url_of
 
-EventType = Literal["arrival", "passage", "no_read", "camera", "access", "alert", "parking", "toll"]
 Types = Annotated[tuple[EventType, ...], OneOrMore]
 _LEAST_KEY_BYTES = 24
 

@@ -7,10 +7,11 @@ from urllib.parse import urlsplit
 import typer
 
 from alprd.cli.console import WRONG_USAGE, say
+from alprd.text import counted
 
 
 def check(path: Annotated[Path, typer.Argument(metavar="CONFIG.yaml")]) -> None:
-    """Validate a configuration and its lists, and print what it would do."""
+    """Validate a configuration and its lists. It prints what it would do."""
     from alprd.apps.lists import MOST_MB, parse
     from alprd.daemon.config import ConfigError, load
     from alprd.files import read_limited
@@ -50,7 +51,7 @@ def check(path: Annotated[Path, typer.Argument(metavar="CONFIG.yaml")]) -> None:
                 )
                 continue
             note = f"; ignored columns: {', '.join(ignored)}" if ignored else ""
-            rows[f"{name} list {list_path}"] = f"{len(plates)} plates{note}"
+            rows[f"{name} list {list_path}"] = counted(len(plates), "plate") + note
     if faults:
         say("\n".join(map(str, faults)))
         raise typer.Exit(WRONG_USAGE)

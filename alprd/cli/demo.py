@@ -52,7 +52,7 @@ def demo(
     as_json: options.Json = False,
     web: Annotated[bool, typer.Option("--web", help="Keep running, with the console.")] = False,
 ) -> None:
-    """Send rendered lane videos through the real daemon, and print what a subscriber gets."""
+    """Run the real daemon on rendered videos, and print its events."""
     say(
         "These videos are rendered, not filmed.\n"
         f"  {_RESIDENT} is let into a car park, leaves, and is billed.\n"

@@ -12,7 +12,7 @@ from alprd.cli import options
 from alprd.cli.console import INPUT_FAILED, clear_errors, fail, say
 from alprd.feed import erase as erasing
 from alprd.feed.storage import FormatError
-from alprd.text import normalise
+from alprd.text import counted, normalise
 
 
 def erase(
@@ -38,9 +38,10 @@ def erase(
             unreachable += logs
         erased = erasing.erase(data_dir, normalise(plate))
     erased.unreachable += unreachable
-    print(f"Erased {erased.events} events and {erased.pictures} pictures of {normalise(plate)}")
+    events, pictures = counted(erased.events, "event"), counted(erased.pictures, "picture")
+    print(f"Erased {events} and {pictures} of {normalise(plate)}")
     for name, count in records.items():
-        print(f"Erased {count} records from the {name} ledger")
+        print(f"Erased {counted(count, 'record')} from the {name} ledger")
     if any((data_dir / BRIDGES).glob("nats*.db")):
         say("alprd: NATS keeps its copies until they expire; erase on each other node too")
     if erased.unreachable:

@@ -33,7 +33,7 @@ def evaluate(
     step: options.Steps = None,
     backend: options.Backend = None,
 ) -> None:
-    """Score the reader on a labelled folder, and say where the misses were lost."""
+    """Score the reader on a labelled folder. It says where the misses were lost."""
     from alprd.cli.inputs import FileReader, is_photo
     from alprd.vision.labels import read_labels
     from alprd.vision.scoring import Score

@@ -14,19 +14,22 @@ from alprd.cli.lines import event_line
 from alprd.feed.events import Event, picture_ids
 from alprd.feed.journal import Journal
 from alprd.feed.search import COLUMNS, Query, search
-from alprd.moments import WHEN, moment_s
+from alprd.moments import moment_s
 from alprd.table import csv_lines
 
 
 def events(
-    plate: Annotated[str | None, typer.Option(help="A plate; * and ? are wildcards.")] = None,
-    camera: Annotated[str | None, typer.Option(help="A camera's name.")] = None,
-    kinds: Annotated[
-        list[str] | None, typer.Option("--type", help="An event type, such as passage. Repeatable.")
+    plate: options.Plate = None,
+    camera: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Such as entry, or north/entry.")
     ] = None,
-    since: Annotated[str | None, typer.Option(metavar="TIME", help=f"From: {WHEN}.")] = None,
-    until: Annotated[str | None, typer.Option(metavar="TIME", help="Before this time.")] = None,
-    last: Annotated[int | None, typer.Option(metavar="N", min=1, help="Only the newest N.")] = None,
+    kinds: Annotated[
+        list[str] | None,
+        typer.Option("--type", metavar="TYPE", help="Such as passage. Repeatable."),
+    ] = None,
+    since: options.Since = None,
+    until: options.Until = None,
+    last: Annotated[int | None, typer.Option(metavar="N", min=1, help="Only the latest N.")] = None,
     as_json: options.Json = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV with a header.")] = False,
     pictures: Annotated[
@@ -34,7 +37,7 @@ def events(
     ] = None,
     data_dir: options.DataDir = Path("data"),
 ) -> None:
-    """Search the journal, oldest first. The daemon need not be running."""
+    """Search the journal, in order of time. The daemon need not be running."""
     if as_json and as_csv:
         fail("choose one of --json and --csv")
     with clear_errors(), contextlib.closing(Journal.existing(data_dir)) as journal:

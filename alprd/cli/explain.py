@@ -21,7 +21,7 @@ def explain(
     engine: options.Engine = "neural",
     step: options.Steps = None,
 ) -> None:
-    """Draw every stage of reading a photo, to show why a plate was missed."""
+    """Draw every stage of reading a photo. It shows why a plate was missed."""
     import cv2
 
     from alprd.cli.inputs import FileReader

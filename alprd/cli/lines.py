@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from alprd.feed.events import Event, unix_time
+from alprd.feed.events import Event, place, unix_time
 
 
 def event_line(event: Event) -> str:
@@ -13,7 +13,7 @@ def event_line(event: Event) -> str:
         detail = f"{event['text']:<10}  {event['confidence']:.2f}  {event.get('region') or ''}"
     else:
         detail = _joined(event, "state", "reason")
-    camera = event.get("camera", "")
+    camera = place(event) if event.get("camera") else ""
     return f"{event['seq']:>6}  {moment}  {event['type']:<8}  {camera:<8}  {detail}".rstrip()
 
 

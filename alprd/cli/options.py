@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from alprd.moments import WHEN
 from alprd.vision.engines import Choice
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object per line.")]
@@ -29,6 +30,11 @@ Steps = Annotated[
         "--step", metavar="STEP=METHOD", help="A classic method, such as binarise=otsu. Repeatable."
     ),
 ]
+Plate = Annotated[
+    str | None, typer.Option("--plate", metavar="PLATE", help="* and ? are wildcards.")
+]
+Since = Annotated[str | None, typer.Option(metavar="TIME", help=f"From: {WHEN}.")]
+Until = Annotated[str | None, typer.Option(metavar="TIME", help="Before this time.")]
 DataDir = Annotated[Path, typer.Option(metavar="DIR", help="The daemon's data folder.")]
 ServerKey = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The daemon's .key file, for a secured feed.")

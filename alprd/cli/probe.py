@@ -1,6 +1,7 @@
 """`alprd probe`"""
 
 import statistics
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -16,9 +17,11 @@ _GOOD_WIDTH_PX = 80
 
 def probe(
     source: Annotated[str, typer.Argument(help="A URL, a device or a video file.")],
-    username: Annotated[str | None, typer.Option(help="Asks for the password.")] = None,
+    username: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Asks for the password.")
+    ] = None,
     transport: Annotated[str, typer.Option(metavar="tcp|udp", help="For RTSP.")] = "tcp",
-    save: Annotated[Path, typer.Option(metavar="FILE", help="Where to save a frame.")] = Path(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to save a frame.")] = Path(
         "probe.jpg"
     ),
 ) -> None:
@@ -33,8 +36,10 @@ def probe(
     from alprd.vision.plate import width_px
 
     fields = {"source": source, "transport": transport, "timeout_s": 5, "username": username}
-    if username:
+    if username and sys.stdin.isatty():
         fields["password"] = typer.prompt("Password", hide_input=True, err=True)
+    elif username:
+        fields["password"] = sys.stdin.readline().rstrip("\r\n")
     with clear_errors():
         config = validate({"cameras": {"c": fields}}, Path.cwd(), lambda place: str(place[-1]))
     camera, frames, count, position_s = config.cameras["c"], list[Frame](), 0, 0.0
@@ -68,5 +73,5 @@ def probe(
     else:
         print("plate width  no plate in view; probe again with a vehicle where it should be read")
     with clear_errors():
-        save.write_bytes(cv2.imencode(".png" if save.suffix == ".png" else ".jpg", image)[1].data)
-    print(f"frame        {save}")
+        out.write_bytes(cv2.imencode(".png" if out.suffix == ".png" else ".jpg", image)[1].data)
+    print(f"frame        {out}")

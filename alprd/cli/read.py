@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def read(
     paths: Annotated[
         list[str],
-        typer.Argument(metavar="PATH...", help="Photos, videos, folders, or - for standard input."),
+        typer.Argument(metavar="PATH", help="Photos, videos, folders, or - for standard input."),
     ],
     as_json: options.Json = False,
     form: Annotated[

@@ -22,13 +22,17 @@ class NetworkName(enum.StrEnum):
 def train(
     folder: Annotated[Path, typer.Argument(help="Your photos and their labels.csv.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the model goes.")] = Path("model"),
-    steps: Annotated[int | None, typer.Option(min=1, help="Batches to train on.")] = None,
+    steps: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Batches to train on.")
+    ] = None,
     region: options.Regions = None,
     crop: options.Crop = False,
     engine: options.Engine = "neural",
     from_scratch: Annotated[
         list[NetworkName] | None,
-        typer.Option(help="Train this network anew, on a FOLDER with crops/ and scenes/."),
+        typer.Option(
+            metavar="NETWORK", help=f"Train anew, on crops/ and scenes/: {', '.join(NetworkName)}."
+        ),
     ] = None,
 ) -> None:
     """Teach an engine your own plates. Run it again to resume."""

@@ -15,7 +15,9 @@ _PATIENCE_S = 5.0
 
 def trigger(
     camera: Annotated[str, typer.Argument(help="The camera's name in the configuration.")],
-    endpoint: Annotated[str, typer.Option(help="The daemon's feed.trigger.")] = DEFAULT_TRIGGER,
+    endpoint: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="The daemon's feed.trigger.")
+    ] = DEFAULT_TRIGGER,
     server_key: options.ServerKey = None,
     secret_key: options.SecretKey = None,
 ) -> None:

@@ -24,13 +24,15 @@ def worker(
         ),
     ],
 ) -> None:
-    """Read the stills of thin lanes, one job at a time, until SIGTERM or Ctrl-C."""
+    """Read the stills of thin lanes. It runs until SIGTERM or Ctrl-C."""
     from alprd.daemon import config
     from alprd.daemon.logs import start_logging
     from alprd.lanes.jobs import Worker
     from alprd.vision.backend import choose_backend
     from alprd.vision.process import dedicate_process
 
+    if "://" not in target and not Path(target).exists():
+        fail(f"{target}: no such file; a server is written as nats://HOST:PORT")
     try:
         if "://" in target:
             settings = config.validate({"nats": {"url": target}}, Path.cwd(), lambda _: "alprd")

@@ -136,8 +136,8 @@ class FeedReader:
         assert self._position is not None
         if self._journal not in (None, header["journal"]) or self._position > header["newest"]:
             raise FeedGapError(
-                f"seq {self._position} is from another journal than the one now served "
-                f"({header['journal']}, up to seq {header['newest']})"
+                f"seq {self._position} is yet to come, or from another journal than the one now "
+                f"served ({header['journal']}, up to seq {header['newest']})"
             )
         if self._position + 1 < header["oldest"]:
             raise FeedGapError(

@@ -4,11 +4,12 @@ import re
 import socket
 import uuid
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Literal
 
 import orjson
 
 SCHEMA = 1
+EventType = Literal["arrival", "passage", "no_read", "camera", "access", "alert", "parking", "toll"]
 # The confidence from which a read is sure.
 SURE = 0.9
 # Camera and node names go into topics, file names and metric labels.

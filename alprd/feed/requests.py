@@ -34,7 +34,7 @@ def trigger_request(frames: list[bytes], cameras: Collection[str], now_s: float)
     request = _request(frames)
     camera, id = request.get("camera"), request.get("id") or new_id()
     if not isinstance(camera, str) or camera not in cameras:
-        raise ValueError(f"camera must be one of: {', '.join(cameras) or '(there are none)'}")
+        raise ValueError(f"no such camera; this node has {', '.join(cameras) or 'none'}")
     if not isinstance(id, str) or not re.fullmatch(NAME, id):
         raise ValueError("id must be 1 to 64 letters, digits, - or _")
     time_s = now_s if request.get("time") is None else unix_time(request["time"])

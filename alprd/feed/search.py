@@ -1,14 +1,16 @@
 """Searching the journal."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import get_args
 
-from alprd.feed.events import Event, decode
+from alprd.feed.events import Event, EventType, decode
 from alprd.feed.journal import Journal
 from alprd.text import fold, normalise
 
 _PAGE = 1000
+_TYPES = *get_args(EventType), "erased"
 # Of events as CSV.
 COLUMNS = (
     *("seq", "time", "type", "camera", "text", "confidence", "region", "direction"),
@@ -25,6 +27,14 @@ class Query:
     until_s: float | None = None  # exclusive
     last: int | None = None
     also: tuple[str, ...] = ()  # ids of events that count as showing the plate
+
+    def __post_init__(self) -> None:
+        check_types(self.types)
+
+
+def check_types(types: Iterable[str]) -> None:
+    if unknown := [kind for kind in types if kind not in _TYPES]:
+        raise ValueError(f'"{unknown[0]}" is no event type; use {", ".join(_TYPES)}')
 
 
 def plate_pattern(typed: str) -> str:

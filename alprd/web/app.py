@@ -60,5 +60,7 @@ def _explain(_: Request, error: Exception) -> Response:
 
 def _explain_fields(request: Request, error: Any) -> Response:
     """One sentence like any other error, and without the input, which may be a whole photo."""
+    if isinstance(error.body, bytes):
+        return _explain(request, ValueError("send JSON, with Content-Type: application/json"))
     faults = (f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
     return _explain(request, ValueError("; ".join(faults)))

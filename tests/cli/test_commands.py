@@ -133,3 +133,4 @@ def test_the_demo_tells_the_whole_story(cli):
     lines = "\n".join(map(event_line, events))
     assert "KART4827    due: 2.00 EUR" in lines
     assert "exact match, high priority, reported stolen" in lines
+    assert " north/" in event_line(Event(events[0] | {"node": "north", "origin": {}}))

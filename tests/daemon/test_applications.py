@@ -70,6 +70,23 @@ def test_a_gate_opens_live_and_never_on_what_it_missed(make_daemon, tmp_path):
     assert len(relay.requests) == 3
 
 
+def test_a_refusal_at_the_gate_is_reviewed_with_its_passages_pictures(make_daemon, cli, tmp_path):
+    (tmp_path / "banned.csv").write_text("plate\nBAD1\n")
+    lists = dict.fromkeys(("allow", "deny"), str(tmp_path / "banned.csv"))
+    gates = {"front": {"camera": "in"}}
+    access = {"time_zone": "UTC", "gates": gates, "max_age_s": 30} | lists
+    site = make_daemon({"in": {"source": "unplugged.mp4"}}, access=access).start()
+    arrival, passage = (
+        vehicle("arrival", "in", "BAD1"),
+        vehicle("passage", "in", "BAD1", picture=b"jpeg"),
+    )
+    arrival.event.update(passage=passage.event["id"], evidence={})
+    send(site, [arrival, passage])
+    site.wait_for_events("access", reason="deny_list")
+    cli("access", "review", "--pictures", "out", "-c", site.config)
+    assert [path.read_bytes() for path in (tmp_path / "out").iterdir()] == [b"jpeg"]
+
+
 def test_an_absent_node_holds_up_no_other_and_a_gap_is_reported(make_daemon, tmp_path):
     source, generated = make_daemon(), generate(tmp_path / "hub")
     feed = {"secret_key": str(generated[1]), "client_keys": [str(generate(tmp_path / "other")[0])]}
@@ -110,6 +127,7 @@ def test_an_operators_day(make_daemon, cli, tmp_path):
 
     assert run("parking", "occupancy") == "1 inside\n"
     assert "2 x each 1h  2.00" in run("parking", "quote", "abc-123")
+    assert "before the car entered" in run("parking", "quote", "ABC123", "--at", "2h", status=2)
     assert json.loads(run("parking", "pay", "ABC123", "--json"))["paid_minor"] == 200
     assert "nothing is due" in run("parking", "pay", "ABC123", status=2)
     send(source, [vehicle("passage", "out", "ABC123")])
@@ -119,6 +137,8 @@ def test_an_operators_day(make_daemon, cli, tmp_path):
     assert "give one of" in run("parking", "correct", id, "--why", "x", status=2)
     run("parking", "correct", id, "--entered", "3h", "--why", "its ticket", "--by", "till 2")
     site.wait_for_events("parking", text="GONE123", fee_minor=300)
+    assert json.loads(run("parking", "quote", id, "--json"))["due_minor"] == 300
+    assert id in run("parking", "list", "--state", "void")
     (stay,) = map(json.loads, run("parking", "list", "--plate", "GO*", "--json").splitlines())
     assert (stay["corrections"][0]["by"], stay["corrections"][0]["why"]) == ("till 2", "its ticket")
     assert "payment,2.00" in run("parking", "export", "--corrections")
@@ -127,12 +147,14 @@ def test_an_operators_day(make_daemon, cli, tmp_path):
     assert [path.read_bytes() for path in (tmp_path / "out").iterdir()] == [b"jpeg"]
     run("toll", "correct", unsure.event["id"][:8], "--plate", "listed 1", "--why", "the picture")
     assert run("toll", "statement", "=EVIL()").endswith("Total: 2.50 EUR\n")
+    assert "account =evil()" in cli("toll", "statement", "LISTED1", "-c", site.config).stderr
     (row,) = csv.DictReader(io.StringIO(run("toll", "export").removeprefix("\ufeff")))
     assert (row["plate"], row["account"], row["fee"]) == ("LISTED1", "'=evil()", "2.50")
 
     assert "look_alike" in run("watchlist", "review")
     assert len(run("watchlist", "crossings", "--csv").splitlines()) == 4
     assert "unsure" in run("access", "list", "--state", "denied")
+    assert ",false," in run("watchlist", "export")
 
     (site.data_dir / "ledgers" / "broken.db").write_text("no database")
     done = cli("erase", "GONE123", "--data-dir", site.data_dir)

@@ -124,7 +124,10 @@ def test_triggers_by_command_and_serial_line_are_answered(make_daemon, waiting_c
     assert daemon.wait_for_events("no_read", trigger=id)[0]["reason"] == "camera_down"
     assert not daemon.fire("gate", id=id)
     unknown = cli("trigger", "gaet", "--endpoint", daemon.trigger)
-    assert (unknown.returncode, unknown.stderr) == (2, "alprd: camera must be one of: gate, dead\n")
+    assert (unknown.returncode, unknown.stderr) == (
+        2,
+        "alprd: no such camera; this node has gate, dead\n",
+    )
     assert [problem.split(":")[0] for problem in daemon.problems()] == ["lane.dead", "gpio.dead"]
     os.close(ours)
     os.close(theirs)

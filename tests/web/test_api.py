@@ -121,6 +121,8 @@ def test_a_gate_that_is_opened_by_hand_is_recorded_and_pulsed_once(site):
     assert (event["state"], event["by"], event["why"]) == ("granted", "Desk", "ambulance")
     assert len(wait_for(lambda: site.relay.requests)) == 1
     assert site.call("POST", "/v1/gates/barrier/open", {"why": " "}).status == 422
+    form_data = {"Content_Type": "application/x-www-form-urlencoded"}
+    assert b"send JSON" in site.call("POST", "/v1/gates/barrier/open", "why=x", **form_data).data
 
 
 def test_a_correction_reaches_every_ledger_trains_and_can_be_erased(site, drive, cli):
@@ -145,6 +147,14 @@ def test_a_correction_reaches_every_ledger_trains_and_can_be_erased(site, drive,
     cli("erase", "HDXE395", "--data-dir", site.data_dir)
     assert len(zipfile.ZipFile(io.BytesIO(site.call("GET", "/v1/labels.zip").data)).namelist()) == 1
     assert site.call("GET", f"/v1/pictures/{misread['evidence']['plate']}").status == 404
+
+
+def test_a_read_that_a_command_has_corrected_waits_no_longer(site, drive, cli):
+    unsure = drive(site, "exit", "S CM 71", "SCN7I", confidence=0.55)
+    for name in ("toll", "parking"):
+        site.wait_for_events(name, passage=unsure["id"])
+        cli(name, "correct", unsure["id"], "--dismiss", "--why", "a sign", "-c", site.config)
+    assert not [item for item in site.call("GET", "/v1/review").json if item["id"] == unsure["id"]]
 
 
 def test_a_list_keeps_its_form_and_refuses_what_would_break_it(site):
@@ -180,6 +190,8 @@ def test_a_list_keeps_its_form_and_refuses_what_would_break_it(site):
         "events?plate=%25",
         "events?since=soon",
         "events?limit=0",
+        "events?type=passages",
+        "events/stream?type=passages",
         "events?since=0001-01-01",
         "toll/records?until=x",
     ],

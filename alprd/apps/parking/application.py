@@ -131,7 +131,9 @@ class ParkingApplication(Billing[Parking]):
             if found := next(self.ledger.records(where, fold(plate), state), None):
                 return found
         try:
-            stay = self.ledger.record(self.subject(typed)[0])
+            # Through its passage, since a stay gets a new id when its entry is supplied.
+            query = "SELECT record FROM reads WHERE id = ?"
+            stay = self.ledger.record(self.ledger.value(query, self.subject(typed)[0]))
         except ValueError:
             stay = None
         if not stay or stay["state"] == "void":

@@ -15,11 +15,6 @@ from alprd.cli.apps.desk import DEFAULT_CONFIG, Config, application
 from alprd.cli.apps.tables import print_csv, print_records
 from alprd.cli.console import say
 from alprd.feed.journal import Journal
-from alprd.moments import WHEN
-
-Plate = Annotated[str | None, typer.Option(help="A plate; * and ? are wildcards.")]
-Since = Annotated[str | None, typer.Option(metavar="TIME", help=f"From: {WHEN}.")]
-Until = Annotated[str | None, typer.Option(metavar="TIME", help="Before this time.")]
 
 
 def show(name: str, app: Any, records: Iterable[dict], as_json: bool) -> None:
@@ -39,7 +34,9 @@ def _save_pictures(app: Any, records: list[dict], folder: Path) -> None:
     with contextlib.closing(Journal.existing(app.ledger.path.parents[1])) as journal:
         for record in records:
             for read in app.ledger.reads("record = ?", record["record"]):
-                for kind, id in read.evidence.items():
+                # A gate decides on the arrival, and the pictures come later, with its passage.
+                passage: dict = journal.event(read.id) or {}
+                for kind, id in (read.evidence or passage.get("evidence") or {}).items():
                     kept = app.ledger.value("SELECT jpeg FROM pictures WHERE id = ?", id)
                     if jpeg := id and (kept or journal.picture(id)):
                         name = Path(f"{record['record'][:10]}-{read.id[:10]}-{kind}.jpg").name
@@ -53,10 +50,13 @@ def command_group(name: str, about: str, states: tuple[str, ...]) -> typer.Typer
 
     @group.command("list")
     def list_records(
-        plate: Plate = None,
-        state: Annotated[str | None, typer.Option(metavar="|".join(states))] = None,
-        since: Since = None,
-        until: Until = None,
+        plate: options.Plate = None,
+        state: Annotated[
+            str | None,
+            typer.Option("--state", metavar="STATE", help=f"One of {', '.join(states)}."),
+        ] = None,
+        since: options.Since = None,
+        until: options.Until = None,
         as_json: options.Json = False,
         config: Config = DEFAULT_CONFIG,
     ) -> None:
@@ -85,8 +85,8 @@ def command_group(name: str, about: str, states: tuple[str, ...]) -> typer.Typer
 
     @group.command()
     def export(
-        since: Since = None,
-        until: Until = None,
+        since: options.Since = None,
+        until: options.Until = None,
         corrections: Annotated[
             bool, typer.Option("--corrections", help="The corrections, in place of the records.")
         ] = False,

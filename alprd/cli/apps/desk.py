@@ -22,7 +22,9 @@ Config = Annotated[
 Id = Annotated[str, typer.Argument(help="The id of a record or of one passage, or its start.")]
 Who = Annotated[str | None, typer.Option("--by", metavar="NAME", help="Who; else your login.")]
 Why = Annotated[str, typer.Option("--why", metavar="TEXT", help="The reason, which is kept.")]
-RightPlate = Annotated[str | None, typer.Option("--plate", help="The plate that it really was.")]
+RightPlate = Annotated[
+    str | None, typer.Option("--plate", metavar="PLATE", help="The plate that it really was.")
+]
 Fee = Annotated[str | None, typer.Option(metavar="AMOUNT", help="Charge this, whatever it was.")]
 Dismiss = Annotated[bool, typer.Option("--dismiss", help="It needs no action, or was no vehicle.")]
 

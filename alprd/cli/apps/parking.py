@@ -11,11 +11,15 @@ from alprd.cli import options
 from alprd.cli.apps import desk
 from alprd.cli.apps.browsing import command_group
 from alprd.cli.apps.tables import print_aligned
+from alprd.cli.console import fail
+from alprd.feed.events import unix_time
 from alprd.moments import moment_s
 from alprd.text import normalise
 
 group = command_group(
-    "parking", "Stays, fees and payments.", ("inside", "due", "settled", "review", "dismissed")
+    "parking",
+    "Stays, fees and payments.",
+    ("inside", "due", "settled", "review", "dismissed", "void"),
 )
 _Stay = Annotated[str, typer.Argument(metavar="PLATE|ID", help="A plate, or a stay's id.")]
 
@@ -60,13 +64,17 @@ def quote(
     with desk.application("parking", config, lists=True) as app:
         time_s = moment_s(at, app.settings.time_zone) or time.time()
         quoted = app.quote(app.find_stay(stay, normalise(stay)), time_s)
+    if at and quoted["entered"] and time_s < unix_time(quoted["entered"]):
+        fail(f"--at {at} is before the car entered, at {quoted['entered']}")
     _print_bill(quoted, as_json)
 
 
 @group.command()
 def pay(
     stay: _Stay,
-    amount: Annotated[str | None, typer.Option(help="If not all that is due.")] = None,
+    amount: Annotated[
+        str | None, typer.Option("--amount", metavar="AMOUNT", help="If not all that is due.")
+    ] = None,
     why: desk.Why = "paid",
     who: desk.Who = None,
     as_json: options.Json = False,

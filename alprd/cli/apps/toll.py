@@ -5,14 +5,16 @@ from typing import Annotated
 import typer
 
 from alprd.apps.listing import selection
+from alprd.cli import options
 from alprd.cli.apps import desk
-from alprd.cli.apps.browsing import Since, Until, command_group
+from alprd.cli.apps.browsing import command_group
 from alprd.cli.apps.tables import print_csv, print_records
 from alprd.cli.console import say
+from alprd.cli.lines import printable
 from alprd.text import fold, normalise
 
 group = command_group(
-    "toll", "Toll charges and statements.", ("charged", "travelling", "review", "dismissed")
+    "toll", "Toll charges and statements.", ("charged", "travelling", "review", "dismissed", "void")
 )
 
 
@@ -36,8 +38,8 @@ def statement(
     payer: Annotated[
         str, typer.Argument(metavar="ACCOUNT|PLATE", help="An account, or a plate that has none.")
     ],
-    since: Since = None,
-    until: Until = None,
+    since: options.Since = None,
+    until: options.Until = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, without the total.")] = False,
     config: desk.Config = desk.DEFAULT_CONFIG,
 ) -> None:
@@ -46,9 +48,12 @@ def statement(
 
     with desk.application("toll", config) as app:
         where, *values = selection(app, since, until)
-        account = "json_extract(body, '$.account')"
+        account, plate = "json_extract(body, '$.account')", fold(normalise(payer))
         where += f" AND ({account} = ? COLLATE NOCASE OR ({account} IS NULL AND plate = ?))"
-        records = list(app.ledger.records(where, *values, payer.strip(), fold(normalise(payer))))
+        records = list(app.ledger.records(where, *values, payer.strip(), plate))
+        query = f"SELECT {account} FROM records WHERE plate = ? AND {account} IS NOT NULL"
+        if not records and (billed := app.ledger.value(query, plate)):
+            say(f"alprd: this plate is billed to the account {printable(billed)}")
     charges = [record for record in records if record["state"] == "charged"]
     (print_csv if as_csv else print_records)("toll", app.settings.time_zone, charges)
     for currency in sorted({charge["currency"] for charge in charges}) if not as_csv else ():

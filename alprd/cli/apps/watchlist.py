@@ -7,7 +7,7 @@ import typer
 from alprd.apps.listing import selection
 from alprd.cli import options
 from alprd.cli.apps import desk
-from alprd.cli.apps.browsing import Plate, Since, Until, command_group, show
+from alprd.cli.apps.browsing import command_group, show
 from alprd.cli.apps.tables import print_csv
 from alprd.cli.console import fail
 
@@ -30,9 +30,9 @@ def correct(
 
 @group.command()
 def crossings(
-    plate: Plate = None,
-    since: Since = None,
-    until: Until = None,
+    plate: options.Plate = None,
+    since: options.Since = None,
+    until: options.Until = None,
     as_json: options.Json = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV with a header.")] = False,
     config: desk.Config = desk.DEFAULT_CONFIG,

@@ -76,7 +76,10 @@ def fire_trigger(
     id: Annotated[str | None, Query(max_length=64, description=_ONCE)] = None,
     time: Annotated[str | None, Query(max_length=64, description="RFC 3339; else now.")] = None,
 ) -> dict[str, str]:
-    """Stores a trigger and gives its id. The answer comes as a passage or a no_read."""
+    """Stores a trigger and gives its id. The answer comes as a passage or a no_read.
+
+    Any body is ignored: a detector's own `id` may name the device, and not the trigger.
+    """
     reply = ask(site.trigger, {"camera": site.camera(name), "id": id, "time": time}, site.feed.keys)
     if not reply or "trigger" not in reply[0]:
         refused = reply and not reply[0].get("retry")

@@ -81,6 +81,7 @@ async def stream_events(
     last_event_id: Annotated[int | None, Header(ge=0, lt=2**63)] = None,
 ) -> Response:
     """Server-sent events, each with its seq as its id. 410 says that those asked for are gone."""
+    searching.check_types(types)
     watch: Watch = request.app.state.watch
     after = after if last_event_id is None else last_event_id
     oldest, newest, _ = await asyncio.to_thread(_page, site, None)

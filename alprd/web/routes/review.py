@@ -25,6 +25,7 @@ from alprd.web.spreading import spread
 router = APIRouter(tags=["review"])
 Name = Literal["parking", "toll", "access", "watchlist"]
 _OF_A_READ = "plate", "accept", "dismiss"
+_CORRECTED = "SELECT read FROM corrections WHERE action != 'payment'"
 
 
 class Change(Signed):
@@ -48,6 +49,8 @@ def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
         for name in site.applications:
             with site.application(name) as app:
                 records = list(app.for_review(time.time()))
+                # Someone has dealt with these, perhaps by a command.
+                covered |= {id for (id,) in app.ledger.run(_CORRECTED)}
             covered |= {
                 id for record in records for id in record.get("passages", [record["passage"]])
             }
