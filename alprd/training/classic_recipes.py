@@ -18,7 +18,7 @@ from alprd.vision.neural import NeuralEngine
 STEPS, _TUNING_STEPS = 3000, 200
 # Real and rendered plates to cut up, for each step of training.
 _PLATES_A_STEP = 3
-_CENTRES, _OWN_CENTRES = 12, 2
+_CENTRES, _OWN_CENTRES = 30, 2
 _LEAST_TEXTS = 5
 
 
