@@ -1,9 +1,10 @@
-"""What `alprd train` gains: `python -m benchmarks.fine_tuning TYPEFACE.otf`.
+"""What `alprd train` gains: `python -m benchmarks.fine_tuning TYPEFACE.otf [PLATES [ENGINE]]`.
 
 All real training plates are known to the shipped reader, so it is given rendered ones in a
-typeface that it has never seen.
+typeface that it has never seen. It is scored on others than it was given.
 """
 
+import json
 import random
 import subprocess
 import sys
@@ -18,24 +19,38 @@ from alprd.training import optics
 from alprd.training.serials import serial
 from benchmarks.rig.daemon import ALPRD
 
-_PLATES = 300
+_SCORED = 100
 
 
-def main(typeface):
-    rng, font, rows = random.Random(0), ImageFont.truetype(typeface, 60), ["file,text"]
+def render(folder, count, font, rng):
+    folder.mkdir()
+    rows = ["file,text"]
+    for number in range(count):
+        text = serial(rng, ("eu",), 8)
+        plate = Image.new("L", (round(font.getlength(text)) + 70, 76), rng.randint(170, 240))
+        ImageDraw.Draw(plate).text((35, 58), text, rng.randint(10, 70), font, "ls")
+        width = rng.randint(110, 220)
+        seen = optics.photograph(rng, cv2.resize(np.array(plate), (260, 76)), (width, width // 4))
+        cv2.imwrite(folder / f"{number}.png", seen)
+        rows.append(f"{number}.png,{text}")
+    (folder / "labels.csv").write_text("\n".join(rows))
+
+
+def main(typeface, plates=300, engine="neural"):
+    rng, font = random.Random(0), ImageFont.truetype(typeface, 60)
+
+    def alprd(*arguments):
+        command = [*ALPRD, *arguments, "--crop", "--engine", engine]
+        return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+
     with tempfile.TemporaryDirectory() as folder:
-        for number in range(_PLATES):
-            text = serial(rng, ("eu",), 8)
-            plate = Image.new("L", (round(font.getlength(text)) + 70, 76), rng.randint(170, 240))
-            ImageDraw.Draw(plate).text((35, 58), text, rng.randint(10, 70), font, "ls")
-            width = rng.randint(110, 220)
-            seen = optics.photograph(
-                rng, cv2.resize(np.array(plate), (260, 76)), (width, width // 4)
-            )
-            cv2.imwrite(f"{folder}/{number}.png", seen)
-            rows.append(f"{number}.png,{text}")
-        Path(folder, "labels.csv").write_text("\n".join(rows))
-        subprocess.run([*ALPRD, "train", folder, "--crop", "--out", f"{folder}/model"], check=True)
+        given, others, model = (Path(folder, name) for name in ("given", "others", "model"))
+        render(given, int(plates), font, rng)
+        render(others, _SCORED, font, rng)
+        alprd("train", given, "--out", model)
+        for when, choice in (("before", ()), ("after", ("--model", model))):
+            read = json.loads(alprd("evaluate", others, "--json", *choice))["read"]
+            print(f"{when}: {read} of {_SCORED}")
 
 
 if __name__ == "__main__":

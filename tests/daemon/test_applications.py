@@ -19,12 +19,12 @@ def only(settings, *names):
     return {name: settings[name] for name in ("nodes", *names)}
 
 
-def wait_until_live(site, source, name):
+def wait_until_live(site, source, name, node="site"):
     """Once it has taken two events in turn, it is past its replay."""
     for _ in range(2):
         send(source, [vehicle("passage", "elsewhere", "X1")])
         with traffic.ledger_of(site, name) as ledger:
-            wait_for(lambda: ledger.position("site")[1] == len(source.events()), "the position")
+            wait_for(lambda: ledger.position(node)[1] == len(source.events()), "the position")
 
 
 def test_ledgers_are_the_same_with_and_without_kills(tmp_path):
@@ -81,6 +81,7 @@ def test_a_refusal_at_the_gate_is_reviewed_with_its_passages_pictures(make_daemo
         vehicle("passage", "in", "BAD1", picture=b"jpeg"),
     )
     arrival.event.update(passage=passage.event["id"], evidence={})
+    wait_until_live(site, site, "access", node="")
     send(site, [arrival, passage])
     site.wait_for_events("access", reason="deny_list")
     cli("access", "review", "--pictures", "out", "-c", site.config)
