@@ -17,6 +17,7 @@ _MOST_VALUES = 200_000
 _NOT_UNICODE = "not UTF-8 text; save it as UTF-8"
 # Copied from a web page, these look like an indent or the space after a key, and are neither.
 _FALSE_SPACE = re.compile(r"^[ -]*(?:[\w.-]+:)?[\xa0\u2000-\u200b\u202f\u3000]", re.MULTILINE)
+_NO_CHARACTER = re.compile(r"[\0\ud800-\udfff]")
 
 
 class ConfigError(ValueError):
@@ -31,7 +32,7 @@ class ConfigFile:
         try:
             text, self._assumed = table.decode_windows(read_limited(path, _MOST_MB), strict=False)
             self._refuse_false_spaces(text)
-            self._refuse_depth(text)
+            self._screen(text)
             root = yaml.compose(text, yaml.SafeLoader)
         except OSError as error:
             raise ConfigError(f"{path}: {error.strerror}") from None
@@ -63,7 +64,7 @@ class ConfigFile:
                 f"{self._path}:{line}: a non-breaking or odd space ({code}); type a plain one"
             )
 
-    def _refuse_depth(self, text: str) -> None:
+    def _screen(self, text: str) -> None:
         """Before the tree is built, which would recurse."""
         depth = 0
         for event in yaml.parse(text, yaml.SafeLoader):
@@ -71,6 +72,8 @@ class ConfigFile:
             depth -= isinstance(event, yaml.CollectionEndEvent)
             if depth > _DEEPEST:
                 raise self._fault(event, f"nested too deeply: more than {_DEEPEST} levels")
+            if isinstance(event, yaml.ScalarEvent) and _NO_CHARACTER.search(event.value):
+                raise self._fault(event, "a backslash stands for no character; use single quotes")
 
     def _plain(self, node: yaml.Node, place: Place, depth: int) -> Any:
         """Values stay as typed, so the region `no` and the password `0123` survive."""

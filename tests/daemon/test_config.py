@@ -78,6 +78,8 @@ def test_a_password_can_come_from_a_file_or_the_environment(parse, tmp_path, mon
         ("cameras:\n\tentry: {}", ":2: not valid YAML"),
         ("cameras:\n\xa0\xa0entry: {}", ":2: a non-breaking or odd space (U+00A0)"),
         (CAMERA + "    rotate:\u202f90", ":4: a non-breaking or odd space (U+202F)"),
+        ('node: "a\\ud800"', ":1: a backslash stands for no character"),
+        ('cameras: {"a\\0": {source: x}}', ":1: a backslash stands for no character"),
         ("feed: {publish: 'tcp://0.0.0.0:5556'}", "publish is open to the network"),
         ("feed: {replay: 'tcp://*:5557'}", "replay is open to the network"),
         ("feed: {trigger: 'tcp://[::]:5558'}", "trigger is open to the network"),
