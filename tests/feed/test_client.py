@@ -115,7 +115,7 @@ def test_curve_admits_only_listed_keys_on_every_socket(make_daemon, tmp_path):
     daemon.start()
     assert next(subscribe(daemon, 0, server_key=hub[0], secret_key=friend[1])).seq == 1
     known = keys.client_keys(hub[0], friend[1])
-    assert "camera must be" in ask(daemon.trigger, {}, known, 10)[0]["error"]
+    assert "no such camera" in ask(daemon.trigger, {}, known, 10)[0]["error"]
     for pair in (keys.client_keys(hub[0], stranger[1]), None):
         with (
             wire.client_socket(zmq.SUB, daemon.publish, pair) as outsider,
