@@ -22,6 +22,7 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+# Most of torch is never imported, so it is not compiled ahead.
 .venv/installed-dev: setup.cfg pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[dev,train,gpio,serial,mqtt,nats]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[dev,train,gpio,serial,mqtt,nats]"
 	touch $@ .venv/installed
