@@ -10,8 +10,8 @@ import typer.main
 from pydantic import BaseModel
 
 import alprd
-from alprd.cli.demo import free_addresses
 from alprd.cli.main import build
+from alprd.cli.ports import free_addresses
 from alprd.daemon.config import Config, Metrics, validate
 from alprd.daemon.metrics import Monitor
 from alprd.daemon.table import process_table

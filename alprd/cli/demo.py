@@ -19,6 +19,7 @@ import typer
 from alprd.cli import options
 from alprd.cli.console import INPUT_FAILED, fail, say
 from alprd.cli.lines import event_line
+from alprd.cli.ports import free_addresses, is_free
 from alprd.feed.client import FeedReader, ask
 from alprd.feed.events import Event
 
@@ -134,19 +135,7 @@ def _compiling() -> Iterator[None]:
 
 
 def _console_address() -> str:
-    try:
-        socket.create_server(("127.0.0.1", 8556)).close()
-    except OSError:
-        return free_addresses(1)[0]
-    return "127.0.0.1:8556"
-
-
-def free_addresses(count: int) -> list[str]:
-    with contextlib.ExitStack() as stack:
-        servers = [
-            stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)
-        ]
-        return [f"127.0.0.1:{server.getsockname()[1]}" for server in servers]
+    return "127.0.0.1:8556" if is_free(8556) else free_addresses(1)[0]
 
 
 def _story(

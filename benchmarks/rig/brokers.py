@@ -10,7 +10,7 @@ from pathlib import Path
 from alprd.bridges.nats.broker import Broker
 from alprd.bridges.nats.streams import subject
 from alprd.bridges.settings import Nats
-from alprd.cli.demo import free_addresses
+from alprd.cli.ports import free_addresses
 from alprd.feed.events import encode
 from benchmarks.rig.daemon import wait_for
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import av
 
-from alprd.cli.demo import free_addresses
+from alprd.cli.ports import free_addresses
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 PACKAGES = "gir1.2-gst-rtsp-server-1.0, python3-gi and gstreamer1.0-plugins-{base,good,bad}"

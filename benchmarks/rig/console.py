@@ -4,7 +4,7 @@ import http.client
 import json
 from types import SimpleNamespace
 
-from alprd.cli.demo import free_addresses
+from alprd.cli.ports import free_addresses
 from benchmarks.rig.brokers import listens
 from benchmarks.rig.daemon import Daemon, wait_for
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from alprd.cli.demo import free_addresses
+from alprd.cli.ports import free_addresses
 from alprd.feed.client import ask
 from alprd.feed.journal import Journal
 

@@ -116,8 +116,10 @@ def test_a_thin_lane_gets_one_answer_though_it_and_a_worker_die(make_daemon, ser
             (passage,) = daemon.wait_for_events("passage")
             second = daemon.fire("gate")
             (repeat,) = daemon.wait_for_events("no_read")
-        finally:
             worker.terminate()
+            worker.wait(30)
+        finally:
+            worker.kill()
     assert worker.returncode == 0
     assert (passage["text"], passage["trigger"], passage["width"]) == ("KART4827", first, 960)
     assert (repeat["trigger"], repeat["reason"], repeat["passage"]) == (

@@ -5,8 +5,8 @@ import cv2
 import pytest
 import zmq.auth
 
-from alprd.cli.demo import free_addresses
 from alprd.cli.lines import event_line
+from alprd.cli.ports import free_addresses
 from alprd.feed.events import Event
 from alprd.feed.keys import read_key
 from benchmarks.rig.camera import encoded_frames

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from alprd.cli.demo import free_addresses
+from alprd.cli.ports import free_addresses
 from alprd.daemon.config import Metrics
 from alprd.daemon.metrics import Monitor
 

@@ -62,10 +62,15 @@ def test_a_bare_subscriber_gets_each_vehicle_once(make_daemon, two_cars, cli):
     assert len(daemon.events("passage")) == 2
 
     command = [*ALPRD, "tail", daemon.publish, "--replay", daemon.replay, "--after", "1", "--json"]
+    # A shell's background jobs ignore SIGINT, and pass that on.
+    command = ["env", "--default-signal=INT", *command]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as tail:
-        line = tail.stdout.readline()
-        tail.send_signal(signal.SIGINT)
-        tail.communicate()  # closing the pipe first would end it with another status
+        try:
+            line = tail.stdout.readline()
+            tail.send_signal(signal.SIGINT)
+            tail.communicate(timeout=30)  # closing the pipe first would give another status
+        finally:
+            tail.kill()
     assert (json.loads(line), tail.returncode) == (events[1], 0)
 
     search = "events", "--data-dir", daemon.data_dir, "--plate", "ka-rt 4827", "--since", "1h"

@@ -12,7 +12,7 @@ import av
 import cv2
 import pytest
 
-from alprd.cli.demo import free_addresses
+from alprd.cli.ports import free_addresses
 from alprd.lanes.frame import Down, Frame, Quiet
 from alprd.lanes.packets import Dam
 from alprd.lanes.settings import Camera
