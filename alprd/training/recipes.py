@@ -17,7 +17,7 @@ from alprd.training.tasks.checks import CoverTask, SurroundingsTask
 from alprd.training.tasks.issuer import BandTask, IssuerTask
 from alprd.training.tasks.legend import LegendTask
 from alprd.training.tasks.ranker import RankerTask
-from alprd.training.tasks.reader import ReaderTask
+from alprd.training.tasks.reader import ReaderTask, WitnessTask
 from alprd.training.tasks.verifier import VerifierTask
 from alprd.training.warm_start import start_from_onnx
 from alprd.vision.evaluation.scoring import Score
@@ -32,6 +32,7 @@ STEPS = {
     "ranker": 4000,
     "verifier": 11_000,
     "reader": 32_000,
+    "witness": 20_000,
     "issuer": 11_000,
     "band": 11_000,
     "legend": 11_000,
@@ -62,6 +63,7 @@ def _task(name: str, training: Corpus, validation: Corpus, out: Path) -> Task:
         "ranker": RankerTask,
         "verifier": functools.partial(VerifierTask, models=models),
         "reader": functools.partial(ReaderTask, system_typefaces=True),
+        "witness": functools.partial(WitnessTask, system_typefaces=True),
         "issuer": IssuerTask,
         "band": BandTask,
         "legend": LegendTask,
@@ -79,7 +81,7 @@ def from_scratch(
     for name in (name for name in STEPS if name in names):
         task = _task(name, training, validation, out)
         run(task, steps or STEPS[name], out, report)
-        if isinstance(task, ReaderTask):
+        if type(task) is ReaderTask:
             task.save_weights(out / _WEIGHTS_FILE)
     calibrated = calibrate(NeuralEngine(model=out), validation, out / CALIBRATION_FILE)
     clips = min(_CLIPS, 4 * len(validation.scenes))
@@ -93,7 +95,7 @@ def train_further(
     training, validation = load_corpus(*folders)
     prepare(out)
     task = _task(name, training, validation, out)
-    if isinstance(task, ReaderTask):
+    if type(task) is ReaderTask:
         task.start_from(SHIPPED_MODELS / _WEIGHTS_FILE)
     else:
         start_from_onnx(task, SHIPPED_MODELS / f"{name}.onnx")
@@ -102,7 +104,7 @@ def train_further(
         report(name, 0, steps, task.validate())
     task.network.train()
     run(task, steps, out, report, rate)
-    if isinstance(task, ReaderTask):
+    if type(task) is ReaderTask:
         task.save_weights(out / _WEIGHTS_FILE)
 
 

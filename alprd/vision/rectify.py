@@ -40,6 +40,8 @@ class Framing:
 # The verifier sees the car around the plate, so that it can pull in a loose box.
 VERIFIER_FRAMING = Framing(64, 32, (0.55, 0.42))
 READER_FRAMING = Framing(112, 40, (0.93, 0.88))
+# The witness sees more detail than the reader, and more of both ends.
+WITNESS_FRAMING = Framing(128, 48, (0.89, 0.82))
 COVER_FRAMING = Framing(96, 32, (0.74, 0.7))
 # For `square_on` views: about one plate's width to each side, and the grille or boot lid.
 SURROUNDINGS_FRAMING = Framing(96, 64, (0.375, 0.5625))

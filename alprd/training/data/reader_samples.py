@@ -15,7 +15,7 @@ from alprd.training.rendering.free_faces import FreeFaceRenderer
 from alprd.training.rendering.typefaces import foreign_glyphs, free_dies
 from alprd.vision.images import Grey
 from alprd.vision.networks.network import Network
-from alprd.vision.rectify import READER_FRAMING, UNIT_SQUARE, Pyramid
+from alprd.vision.rectify import READER_FRAMING, UNIT_SQUARE, Framing, Pyramid
 
 # More whole crops are learnt by heart; fewer leave the gap between rendered and real.
 _REAL_SHARE, _SHUFFLED_SHARE = 0.3, 0.2
@@ -32,8 +32,15 @@ Sample = tuple[Grey, tuple[str, ...]]
 class ReaderSamples:
     """With `system_typefaces` it letters plates in those too, which takes a while to prepare."""
 
-    def __init__(self, corpus: Corpus, seed: int, system_typefaces: bool = False) -> None:
+    def __init__(
+        self,
+        corpus: Corpus,
+        seed: int,
+        system_typefaces: bool = False,
+        framing: Framing = READER_FRAMING,
+    ) -> None:
         rng = self._rng = random.Random(seed)
+        self._framing, self._coarseness = framing, READER_FRAMING.box[2] / framing.box[2]
         self._scenes, self._crops, self._codecs = corpus.scenes, corpus.crops, Codecs(rng)
         dies, foreign = (free_dies(rng), foreign_glyphs()) if system_typefaces else ([], [])
         self._faces = FreeFaceRenderer(rng, [s.image for s in corpus.scenes], dies, foreign)
@@ -58,7 +65,7 @@ class ReaderSamples:
             (pieces,) = rng.choices(self._pieces, cum_weights=self._piece_weights)
             return self.real(*pieces.shuffled(rng))
         if kind > 1 - _BLANK_SHARE:
-            return cv2.resize(self._backdrop(), READER_FRAMING.size), ("", "")
+            return cv2.resize(self._backdrop(), self._framing.size), ("", "")
         return self._rendered()
 
     def _recorded(self, image: Grey, sensor: tuple[int, int], harshness: float) -> Grey:
@@ -72,7 +79,7 @@ class ReaderSamples:
             seen = cv2.resize(image, sensor, interpolation=cv2.INTER_AREA)
             frames = self._codecs.compress(optics.darken(rng, seen, rng.choice([1, 2, 4])), 0.25)
             if len(frames) > 1:
-                mean = cv2.resize(np.mean(frames, 0, np.float32), READER_FRAMING.size)
+                mean = cv2.resize(np.mean(frames, 0, np.float32), self._framing.size)
                 return cv2.normalize(mean, np.empty(0), 0, 255, cv2.NORM_MINMAX, cv2.CV_8U)
             seen = frames[0]
         elif kind < _NIGHT_SHARE + _VIDEO_SHARE:
@@ -80,7 +87,7 @@ class ReaderSamples:
             (seen,) = self._codecs.compress([seen], min(1, sensor[0] / 80))
         else:
             seen = optics.photograph(rng, image, sensor, harshness)
-        return cv2.resize(seen, READER_FRAMING.size)
+        return cv2.resize(seen, self._framing.size)
 
     def _backdrop(self) -> Grey:
         """A piece of a real scene that shows no labelled plate."""
@@ -107,7 +114,8 @@ class ReaderSamples:
         jitter = np.array([(rng.gauss(0, 0.007), rng.gauss(0, 0.02)) for _ in range(4)])
         points = points @ shear + jitter
         slack = max(0.01, 0.51 - np.ptp(points[:, 0]) / 2)
-        return points + 0.5 + (rng.uniform(-slack, slack), rng.gauss(0, 0.035))
+        points += rng.uniform(-slack, slack), rng.gauss(0, 0.035)
+        return points * self._framing.fill / READER_FRAMING.fill + 0.5
 
     def _rendered(self) -> Sample:
         rng = self._rng
@@ -123,10 +131,10 @@ class ReaderSamples:
 
     def real(self, image: Grey, corners: np.ndarray, text: str) -> Sample:
         rng = self._rng
-        target = self._loosen(1) * READER_FRAMING.size
+        target = self._loosen(1) * self._framing.size
         back = cv2.getPerspectiveTransform(target.astype(np.float32), corners)
-        view = cv2.perspectiveTransform(READER_FRAMING.corners[None], back)[0]
-        patch, _ = Pyramid(image).cut(view, READER_FRAMING)
+        view = cv2.perspectiveTransform(self._framing.corners[None], back)[0]
+        patch, _ = Pyramid(image).cut(view, self._framing)
         sharp = image.shape[1] > 110
         if sharp and rng.random() < 0.25:  # thicker or thinner strokes
             changed = rng.choice([cv2.erode, cv2.dilate])(patch, np.ones((2, 2), np.uint8))
@@ -136,5 +144,6 @@ class ReaderSamples:
         scale = rng.triangular(0.36, 1, 0.5) if sharp and rng.random() < 0.75 else 1
         # A tall plate keeps more rows at a given width than the patch has.
         tallness = min(1.4, max(1, 2.8 * image.shape[0] / image.shape[1]))
-        sensor = round(patch.shape[1] * scale), round(patch.shape[0] * min(1, scale * tallness))
+        shrink = scale * self._coarseness if scale < 1 else 1
+        sensor = round(patch.shape[1] * shrink), round(patch.shape[0] * min(1, shrink * tallness))
         return self._recorded(patch, sensor, min(0.8, 1.3 * scale) if sharp else 0.4), (text,)

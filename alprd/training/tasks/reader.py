@@ -11,13 +11,13 @@ from alprd.text import fold
 from alprd.training.data.corpus import Corpus
 from alprd.training.data.reader_samples import ReaderSamples
 from alprd.training.loop import as_batch
-from alprd.training.networks import Reader
+from alprd.training.networks import Reader, Witness
 from alprd.training.optimiser import HAS_BFLOAT16
 from alprd.vision.formats.regions import ALPHABET
 from alprd.vision.images import Grey
 from alprd.vision.networks.network import FORMAT_KEY, MODEL_FORMAT
 from alprd.vision.reading.read import first_view
-from alprd.vision.rectify import READER_FRAMING, Pyramid
+from alprd.vision.rectify import READER_FRAMING, WITNESS_FRAMING, Pyramid
 
 _BATCH = 64
 _ROW_BREAK = 1 + len(ALPHABET)
@@ -47,20 +47,21 @@ def rows_loss(steps: Tensor, labels: list[tuple[str, ...]]) -> Tensor:
 
 class ReaderTask:
     name = "reader"
-    input_shape = 1, READER_FRAMING.height_px, READER_FRAMING.width_px
+    framing, architecture = READER_FRAMING, Reader
 
     def __init__(
         self, training: Corpus, validation: Corpus, system_typefaces: bool = False
     ) -> None:
-        self.network: nn.Module = Reader()
+        self.network: nn.Module = self.architecture()
+        self.input_shape = 1, self.framing.height_px, self.framing.width_px
         self._training = training
         self._system_typefaces = system_typefaces
         crops = validation.crops
         self._texts = [crop.text for crop in crops]
-        plain = [Pyramid(c.image).cut(first_view(c.corners), READER_FRAMING)[0] for c in crops]
+        plain = [Pyramid(c.image).cut(first_view(c.corners), self.framing)[0] for c in crops]
         self._validation = {"held-out crops read": plain}
         if system_typefaces:
-            samples = ReaderSamples(validation, 0)
+            samples = ReaderSamples(validation, 0, framing=self.framing)
             worn = [samples.real(crop.image, crop.corners, crop.text)[0] for crop in crops]
             self._validation["when degraded"] = worn
 
@@ -79,7 +80,7 @@ class ReaderTask:
         np.savez(path, **halved, **{FORMAT_KEY: MODEL_FORMAT})  # type: ignore[arg-type]
 
     def reseed(self, seed: int) -> None:
-        self._samples = ReaderSamples(self._training, seed, self._system_typefaces)
+        self._samples = ReaderSamples(self._training, seed, self._system_typefaces, self.framing)
 
     def loss(self) -> Tensor:
         patches, labels = zip(*(self._samples.draw() for _ in range(_BATCH)), strict=True)
@@ -102,3 +103,8 @@ class ReaderTask:
             paths += self.network(as_batch(patches[start : start + _BATCH])).argmax(2).tolist()
         texts = ("".join(ALPHABET[c - 1] for c, _ in itertools.groupby(p) if c) for p in paths)
         return sum(fold(a) == fold(b) for a, b in zip(texts, self._texts, strict=True))
+
+
+class WitnessTask(ReaderTask):
+    name = "witness"
+    framing, architecture = WITNESS_FRAMING, Witness
