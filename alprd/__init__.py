@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from alprd.feed.client import FeedGapError, subscribe
     from alprd.feed.events import Event
+    from alprd.vehicle import Vehicle
     from alprd.vision.plate import Candidate, Plate
     from alprd.vision.recognizer import Recognizer
 
 __version__ = "0.1.0"
-__all__ = ["Candidate", "Event", "FeedGapError", "Plate", "Recognizer", "subscribe"]
+__all__ = ["Candidate", "Event", "FeedGapError", "Plate", "Recognizer", "Vehicle", "subscribe"]
 
 # Imported on first use, so that a consumer never loads OpenCV, Numba or ONNX Runtime.
 _HOMES = {
@@ -19,6 +20,7 @@ _HOMES = {
     "FeedGapError": "alprd.feed.client",
     "Plate": "alprd.vision.plate",
     "Recognizer": "alprd.vision.recognizer",
+    "Vehicle": "alprd.vehicle",
     "subscribe": "alprd.feed.client",
 }
 

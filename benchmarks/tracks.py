@@ -28,7 +28,9 @@ COLUMNS = (
 
 def judge(engine, clip, **settings):
     """The columns that the clip counts in."""
-    ended = list(read_video(Camera(source=str(clip.path), **settings), engine, lambda _: None))
+    ended = list(
+        read_video(Camera(source=str(clip.path), vehicle=False, **settings), engine, lambda _: None)
+    )
     passages = [t for t, outcome in ended if outcome is Outcome.PASSAGE and is_of(t.text, clip)]
     outcomes = [outcome for track, outcome in ended if not track.text or is_of(track.text, clip)]
     if not passages:

@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING
 
 from alprd.cli.stderr import say
 from alprd.vision.engines import Choice
-from alprd.vision.images import PHOTO_SUFFIXES, SIGNATURE_BYTES, load_luma, photo_format
+from alprd.vision.images import (
+    PHOTO_SUFFIXES,
+    SIGNATURE_BYTES,
+    load_colour,
+    load_luma,
+    photo_format,
+)
 from alprd.vision.networks.backend import NOT_INSTALLED, choose_backend
 from alprd.vision.process import dedicate_process
 from alprd.vision.trace import Trace
@@ -61,13 +67,20 @@ def _silenced() -> Iterator[None]:
 class FileReader:
     """Reading raises OSError or ValueError."""
 
-    def __init__(self, regions: list[str], choice: Choice, crop: bool, backend: str | None) -> None:
+    def __init__(
+        self,
+        regions: list[str],
+        choice: Choice,
+        crop: bool,
+        backend: str | None,
+        vehicle: bool = False,
+    ) -> None:
         dedicate_process()
         chosen = choose_backend(backend or "auto")
         # Whoever has neither PyCUDA nor asked about it need not hear of it with every photo.
         if chosen.why_not_cuda and (backend or chosen.why_not_cuda != NOT_INSTALLED):
             say(f"alprd: {chosen}")
-        self.engine, self._crop = choice.make(regions, chosen), crop
+        self.engine, self._crop, self._vehicle = choice.make(regions, chosen), crop, vehicle
 
     def photo(self, path: Path) -> tuple[Trace, tuple[int, ...]]:
         warnings: list[str] = []
@@ -75,7 +88,12 @@ class FileReader:
             luma = load_luma(path, warnings.append)
         for warning in warnings:
             say(f"alprd: {path}: {warning}")
-        return (self.engine.crop if self._crop else self.engine.scene)(luma), luma.shape
+        trace = (self.engine.crop if self._crop else self.engine.scene)(luma)
+        if self._vehicle:
+            photo = None if self._crop else lambda: load_colour(path)
+            with _silenced():
+                trace.plates = self.engine.vehicles.described(trace.plates, photo)
+        return trace, luma.shape
 
     def video(
         self,
@@ -91,7 +109,7 @@ class FileReader:
 
         if self._crop:
             raise ValueError("--crop is for photos, and this is none")
-        camera = Camera(source=str(path.absolute()))
+        camera = Camera(source=str(path.absolute()), vehicle=self._vehicle)
         try:
             yield from read_video(camera, self.engine, progress, watch)
         except SourceError as error:

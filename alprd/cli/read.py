@@ -40,17 +40,20 @@ def read(
     unread: Annotated[
         bool, typer.Option("--unread", help="Also print a video's vehicles that could not be read.")
     ] = False,
+    vehicle: Annotated[
+        bool, typer.Option("--vehicle", help="Also name each vehicle's type and colour.")
+    ] = False,
 ) -> None:
     """Read the plates in photos and videos."""
     if form not in (None, "openalpr"):
         fail(f'unknown format "{form}"; use openalpr, or --json for alprd\'s own')
-    if unread and form:
-        fail("OpenALPR's form has no place for --unread; use --json")
+    if form and (unread or vehicle):
+        fail(f"OpenALPR's form has no place for --{'unread' if unread else 'vehicle'}; use --json")
     from alprd.cli.inputs import FileReader, media_in
 
     with clear_errors():
         reader = FileReader(
-            options.region_list(region), options.choice(engine, step, model), crop, backend
+            options.region_list(region), options.choice(engine, step, model), crop, backend, vehicle
         )
     failures = []
 
@@ -71,7 +74,7 @@ def read(
         else:
             failed(path, "holds no photos or videos")
     printer = _Printer(
-        form or ("json" if as_json else None), max(map(len, names), default=0), unread
+        form or ("json" if as_json else None), max(map(len, names), default=0), unread, vehicle
     )
     with progress_bar() as show:
         for done, name in enumerate(names):
@@ -107,7 +110,8 @@ def _as_file(name: str) -> Iterator[Path]:
 
 
 class _Printer:
-    def __init__(self, form: str | None, name_width: int, unread: bool) -> None:
+    def __init__(self, form: str | None, name_width: int, unread: bool, vehicle: bool) -> None:
+        self._vehicle = vehicle
         self._form, self._width, self._unread = form, max(4, name_width), unread
         self._rows = self._events = 0
 
@@ -115,11 +119,12 @@ class _Printer:
         self, reader: "FileReader", name: str, path: Path, advance: Callable[[float], None]
     ) -> None:
         from alprd.cli.inputs import is_photo
+        from alprd.vision.plate import as_record
 
         if is_photo(path):
             started_s = time.time()
             trace, (height, width) = reader.photo(path)
-            plates = [dataclasses.asdict(plate) for plate in trace.plates]
+            plates = [as_record(plate) for plate in trace.plates]
             self._json(
                 {"file": name, "width": width, "height": height, "plates": plates},
                 plates,
@@ -171,10 +176,13 @@ class _Printer:
         if self._form:
             return
         if not self._rows:
-            print(f"{'FILE':<{self._width}}  {'PLATE':<10}  CONFIDENCE  REGION  WHERE")
+            more = f"{'VEHICLE':<17}  " * self._vehicle
+            print(f"{'FILE':<{self._width}}  {'PLATE':<10}  CONFIDENCE  REGION  {more}WHERE")
         self._rows += 1
         cells = "(no plate)"
         if plate:
+            if seen := plate.vehicle:
+                where = f"{' '.join(filter(None, [seen.colour, seen.type])) or '-':<17}  {where}"
             cells = (
                 f"{plate.text:<10}  {plate.confidence:<10.2f}  {plate.region or '-':<6}  {where}"
             )

@@ -10,7 +10,9 @@ from alprd.feed.events import Event, arrival_id, derived_id, new_event, rfc3339,
 from alprd.feed.outbox import DRAFT_FIELD
 from alprd.lanes.tracking.sighting import Sighting
 from alprd.lanes.tracking.track import Track
-from alprd.vision.plate import Candidate, Plate
+from alprd.vehicle import Vehicle
+from alprd.vision.boxes import bounding_box
+from alprd.vision.plate import Candidate, Plate, as_record
 from alprd.vision.rectify import box_corners
 
 # A less likely text is only the reader's guess at noise.
@@ -24,7 +26,7 @@ def wall_offset_s() -> float:
 
 def _plate_fields(track: Track) -> dict[str, Any]:
     width, height = track.frame_size
-    return dataclasses.asdict(track.plate) | {"width": width, "height": height}
+    return as_record(track.plate) | {"width": width, "height": height}
 
 
 def _course_fields(track: Track, offset_s: float) -> dict[str, Any]:
@@ -56,6 +58,10 @@ def unread(track: Track, camera: str, offset_s: float) -> Event:
     fields = {"id": track.id, "camera": camera, "width": plate["width"], "height": plate["height"]}
     fields["candidates"] = [c for c in plate["candidates"] if c["confidence"] >= _LEAST_CANDIDATE]
     fields["corners"] = plate["corners"] if track.located else None
+    if "vehicle" in plate:
+        fields["vehicle"] = plate["vehicle"]
+    if track.is_plateless:
+        fields["box"] = [round(side) for side in bounding_box(track.best.corners).tolist()]
     fields |= _course_fields(track, offset_s)
     return new_event("unread", track.best.time_s + offset_s, **fields)
 
@@ -81,7 +87,8 @@ def draft_state(track: Track) -> dict[str, Any]:
 def restore(draft: Event, offset_s: float) -> Track:
     """The track behind an event that a lane had drafted before it died."""
     state, size = draft[DRAFT_FIELD], (draft["width"], draft["height"])
-    outline = np.array(draft["corners"] or box_corners(0, 0, *size), np.float32)
+    box = draft.get("box", (0, 0, *size))
+    outline = np.array(draft["corners"] or box_corners(*box), np.float32)
     plate = None
     if candidates := tuple(Candidate(**candidate) for candidate in draft["candidates"]):
         plate = Plate(candidates[0].text, candidates[0].confidence, (), None, candidates)
@@ -89,7 +96,9 @@ def restore(draft: Event, offset_s: float) -> Track:
     track = Track(Sighting(seen_s, outline, plate), draft["id"])
     in_view_s = unix_time(draft["last_seen"]) - unix_time(draft["first_seen"])
     track.path.first = Sighting(seen_s - in_view_s, outline)
-    track.plate = dataclasses.replace(track.plate, region=draft.get("region"))
+    vehicle = Vehicle(**draft["vehicle"]) if "vehicle" in draft else None
+    track.plate = dataclasses.replace(track.plate, region=draft.get("region"), vehicle=vehicle)
+    track.is_plateless = "box" in draft
     track.frame_size, track.frames, track.trigger = size, draft["frames"], draft.get("trigger")
     track.still, track.located = state["still"], bool(draft["corners"])
     # The first release's drafts lack these.

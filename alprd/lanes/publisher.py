@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from alprd.feed.events import Event
+from alprd.feed.events import Event, no_read
 from alprd.feed.outbox import DRAFT_FIELD
 from alprd.feed.submission import Submission
 from alprd.lanes import evidence, passages
 from alprd.lanes.tracking.track import Track
 from alprd.lanes.tracking.tracker import Outcome
+from alprd.lanes.triggers.answers import Answer
 
 # The outcomes that make an event.
 EVENTS = {Outcome.PASSAGE: passages.passage, Outcome.UNREAD: passages.unread}
@@ -61,6 +62,12 @@ class Publisher:
         }
         self._sink.submit(_with_evidence(event, pictures))
 
+    def tell_no_read(self, answer: Answer) -> None:
+        event = no_read(answer.window.trigger, answer.reason, answer.earlier)
+        frame = answer.window.nearest
+        pictures = {f"{event['id']}-overview": evidence.overview(frame)} if frame else {}
+        self._sink.submit(_with_evidence(event, pictures))
+
     def withdraw(self, track: Track) -> None:
         """For a track that has ended without an event of its own."""
         if track in self._unsure:
@@ -78,6 +85,7 @@ class Publisher:
         ):
             draft.pictures, draft.pictured_as = self._pictures(track), outcome
         gist: tuple = outcome, draft.pictured_as, track.path.direction, track.told_unsure
+        gist += (track.plate.vehicle,)
         if outcome is Outcome.PASSAGE:
             gist += track.plate.text, len(track.announced), track.trigger
         if draft.gist != gist:

@@ -128,6 +128,8 @@ class Camera(Section):
     direction: Direction | None = None
     hold_s: float = Field(default=5, ge=1, le=600)
     search_interval_s: float = Field(default=0.2, ge=0, le=0.25)
+    vehicle: bool = True
+    plateless: bool = False
     trigger: Trigger | None = None
 
     @property
@@ -158,6 +160,15 @@ class Camera(Section):
         if isinstance(fields, dict) and fields.get("trigger", True) is None:
             return fields | {"trigger": {}}
         return fields
+
+    @model_validator(mode="after")
+    def _sees_movement(self) -> Self:
+        if self.plateless and self.trigger:
+            raise ValueError(
+                "plateless is for a camera without a trigger; with one, a vehicle that shows no "
+                "plate makes a no_read"
+            )
+        return self
 
     @model_validator(mode="after")
     def _can_check_certificate(self) -> Self:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
+from alprd.lanes.plateless.watcher import PlatelessWatcher
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Frame, SourceError
 from alprd.lanes.sources.stream import Stream, rotation
@@ -28,27 +29,35 @@ def read_video(
     """
     analyser = FrameAnalyser(camera, engine)
     tracker = Tracker(camera, analyser)
+    watcher = PlatelessWatcher(camera, tracker, analyser.classify)
 
     def gone(time_s: float) -> Iterator[tuple[Track, Outcome]]:
         for track, outcome in tracker.end(time_s):
-            if outcome is Outcome.PASSAGE:
-                analyser.name_issuer(track)
+            if outcome in (Outcome.PASSAGE, Outcome.UNREAD):
+                analyser.describe(track)
             yield track, outcome
+        for track, is_vehicle, is_final in watcher.verdicts(time_s):
+            if is_vehicle and is_final:
+                track.published = True
+                yield track, Outcome.UNREAD
 
     failure, position_s, due_s = None, 0.0, -math.inf
     with Stream(camera) as stream:
         try:
             for position_s, picture in stream.pictures():
-                if position_s < due_s and not stream.is_picture:
+                is_due = position_s >= due_s or stream.is_picture
+                if not is_due and position_s < watcher.due_s:
                     continue
                 frame = Frame(
                     position_s, picture, rotation(picture, camera), still=stream.is_picture
                 )
-                yield from gone(position_s)
-                tracker.see(position_s, analyser.look(frame, tracker.tracks))
-                tracker.arrivals()
-                watch(position_s, tracker.tracks)
-                due_s = analyser.due_s(tracker.tracks)
+                if is_due:
+                    yield from gone(position_s)
+                    tracker.see(position_s, analyser.look(frame, tracker.tracks))
+                    tracker.arrivals()
+                    watch(position_s, tracker.tracks)
+                    due_s = analyser.due_s(tracker.tracks)
+                watcher.see(frame)
                 progress(position_s / stream.duration_s if stream.duration_s else 0)
         except SourceError as error:
             failure = error

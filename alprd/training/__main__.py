@@ -7,7 +7,7 @@ from pathlib import Path
 from alprd.training import recipes
 
 parser = argparse.ArgumentParser("python -m alprd.training", description=__doc__)
-parser.add_argument("network", choices=[name for name in recipes.STEPS if name != "ranker"])
+parser.add_argument("network", choices=sorted({*recipes.STEPS, "vehicle"} - {"ranker"}))
 parser.add_argument("data", nargs="+", type=Path, help="folders with crops/ and scenes/")
 parser.add_argument("--out", type=Path, required=True, help="run it again to resume")
 parser.add_argument("--steps", type=int, required=True)
@@ -20,4 +20,7 @@ def report(name: str, step: int, total: int, news: str) -> None:
         print(f"{time.strftime('%X')} {name}, step {step} of {total}: {news}", flush=True)
 
 
-recipes.train_further(args.network, args.data, args.out, args.steps, args.rate, report)
+if args.network == "vehicle":
+    recipes.train_vehicle(args.data, args.out, args.steps, args.rate, report)
+else:
+    recipes.train_further(args.network, args.data, args.out, args.steps, args.rate, report)

@@ -50,7 +50,9 @@ def moments(engine: Engine, clip: Clip) -> list[tuple[list[float], bool]]:
             if track.fusion.terms and is_of(track.plate.text, clip):
                 found[tuple(track.fusion.terms)] = fold(track.plate.text) == fold(clip.text)
 
-    for track, _ in read_video(Camera(source=str(clip.path)), engine, lambda _: None, note):
+    for track, _ in read_video(
+        Camera(source=str(clip.path), vehicle=False), engine, lambda _: None, note
+    ):
         note(0, [track])
     every = [(list(terms), right) for terms, right in found.items()]
     picks = np.linspace(0, len(every) - 1, _MOMENTS if every else 0).round().astype(int)

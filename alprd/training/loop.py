@@ -51,7 +51,7 @@ def train(
 ) -> None:
     """Train up to `steps`, resuming from the folder's checkpoint. `report` gets step and news."""
     network = task.network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-    optimiser = Optimiser(network)
+    optimiser = getattr(task, "optimiser", Optimiser)(network)
     checkpoint = folder / f"{task.name}.pt"
     done = _resume(checkpoint, network, optimiser) if checkpoint.exists() else 0
     task.reseed(done)

@@ -12,13 +12,17 @@ from alprd.training.calibrate import calibrate, refit
 from alprd.training.calibrate_tracks import calibrate_tracks
 from alprd.training.data.corpus import Corpus, load_corpus
 from alprd.training.data.own_plates import OwnPlates
-from alprd.training.loop import Task, train
+from alprd.training.loop import Task, export, train
 from alprd.training.tasks.checks import CoverTask, SurroundingsTask
 from alprd.training.tasks.issuer import BandTask, IssuerTask
 from alprd.training.tasks.legend import LegendTask
 from alprd.training.tasks.ranker import RankerTask
 from alprd.training.tasks.reader import ReaderTask, WitnessTask
 from alprd.training.tasks.verifier import VerifierTask
+from alprd.training.vehicles.examples import load_examples
+from alprd.training.vehicles.quantise import quantise
+from alprd.training.vehicles.samples import Samples
+from alprd.training.vehicles.task import VehicleTask
 from alprd.training.warm_start import start_from_onnx
 from alprd.vision.evaluation.scoring import Score
 from alprd.vision.networks.network import SHIPPED_MODELS
@@ -44,6 +48,7 @@ _TUNING_STEPS = 600
 TUNING_RATE = 5e-4
 _WEIGHTS_FILE = "reader.npz"
 _CLIPS = 1200
+_RANGE_SQUARES = 200
 
 
 def prepare(out: Path) -> None:
@@ -106,6 +111,16 @@ def train_further(
     run(task, steps, out, report, rate)
     if type(task) is ReaderTask:
         task.save_weights(out / _WEIGHTS_FILE)
+
+
+def train_vehicle(folders: list[Path], out: Path, steps: int, rate: float, report: Report) -> None:
+    prepare(out)
+    training, validation = load_examples(folders)
+    task = VehicleTask(training, validation)
+    run(task, steps, out, report, rate)
+    export(task, out / "vehicle.onnx")  # a run that had ended before left it quantised
+    samples = Samples(training, 0)
+    quantise(out / "vehicle.onnx", [samples.draw()[0] for _ in range(_RANGE_SQUARES)])
 
 
 def fine_tune(

@@ -1,6 +1,7 @@
 """The one way from a luma plane to plates, for photos, videos and the daemon alike."""
 
 import abc
+import functools
 import math
 import time
 from collections.abc import Sequence
@@ -21,6 +22,7 @@ from alprd.vision.reading import confidence
 from alprd.vision.reading.checks import Checks
 from alprd.vision.rectify import Pyramid
 from alprd.vision.trace import Reading, Trace
+from alprd.vision.vehicles.classifier import VehicleClassifier
 
 # Second looks go to this many plates of a frame, which bounds the time of a busy one.
 CAREFUL_READS = 3
@@ -50,8 +52,14 @@ class Engine(abc.ABC):
     _weights: list[float]  # of the calibration
 
     def __init__(self, model: Path | None, backend: Backend) -> None:
+        self._model, self._backend = model, backend
         self.checks = Checks(model, backend)
         self.track_weights = confidence.load_weights(model_file(confidence.TRACKS_FILE, model))
+
+    @functools.cached_property
+    def vehicles(self) -> VehicleClassifier:
+        """Loaded on first use, since it needs ONNX Runtime."""
+        return VehicleClassifier(self._model, self._backend)
 
     @abc.abstractmethod
     def crop(self, luma: Grey) -> Trace:

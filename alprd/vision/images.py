@@ -64,6 +64,15 @@ def load_luma(image: Image, warn: Callable[[str], object] = log.warning) -> Grey
     raise TypeError(f"expected a uint8 array, a path or bytes, not {type(image).__name__}")
 
 
+def load_colour(image: Image) -> np.ndarray:
+    """BGR, or the array as it is. For what `load_luma` has taken, and has warned of."""
+    if isinstance(image, np.ndarray):
+        return image
+    is_path = isinstance(image, str | os.PathLike)
+    data = read_limited(Path(image), MOST_MB) if is_path else bytes(image)  # type: ignore[arg-type]
+    return decode(data, colour=True, warn=lambda _: None)
+
+
 def lacks_end(data: bytes) -> bool:
     """Whether it is a JPEG whose own picture has no end marker.
 

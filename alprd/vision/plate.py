@@ -1,7 +1,10 @@
 """What the recogniser finds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from alprd.vehicle import Vehicle
 
 Point = tuple[int, int]
 
@@ -19,6 +22,7 @@ class Plate:
     `text` is upper case, without separators. `confidence` estimates the chance that all of it is
     right, with O and 0 taken as one. `corners` are pixels, clockwise from the plate's top left.
     `region` is a lower-case ISO 3166 code, or None when unsure. `candidates` are best first.
+    `vehicle` is None unless it was asked for.
     """
 
     text: str
@@ -26,6 +30,12 @@ class Plate:
     corners: tuple[Point, ...]
     region: str | None
     candidates: tuple[Candidate, ...]
+    vehicle: Vehicle | None = None
+
+
+def as_record(plate: Plate) -> dict[str, Any]:
+    """For JSON. It has `vehicle` only where that was asked for."""
+    return {name: value for name, value in asdict(plate).items() if name != "vehicle" or value}
 
 
 def whole_pixels(points: list[list[float]]) -> tuple[Point, ...]:

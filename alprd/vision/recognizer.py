@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from alprd.vision.engines import Choice
-from alprd.vision.images import Image, load_luma
+from alprd.vision.images import Image, load_colour, load_luma
 from alprd.vision.networks.backend import choose_backend
 from alprd.vision.plate import Plate
 
@@ -15,8 +15,9 @@ class Recognizer:
 
     `regions` are the codes, groups or format files of the plates to expect. `model` is a folder
     that `alprd train` wrote. `backend` is auto, cpu or cuda. `engine` is neural or classic, and
-    `steps` names the classic engine's methods, as in {"binarise": "sauvola"}. Raises ValueError
-    for an unknown name, an unusable model, or a backend that cannot be had.
+    `steps` names the classic engine's methods, as in {"binarise": "sauvola"}. With `vehicle`,
+    each plate also has its vehicle's type and colour. Raises ValueError for an unknown name, an
+    unusable model, or a backend that cannot be had.
     """
 
     def __init__(
@@ -27,10 +28,12 @@ class Recognizer:
         backend: str = "auto",
         engine: str = "neural",
         steps: Mapping[str, str] | None = None,
+        vehicle: bool = False,
     ) -> None:
         codes = [regions] if isinstance(regions, str) else regions or ()
         folder = None if model is None else Path(model)
         self._engine = Choice(engine, steps or {}, folder).make(codes, choose_backend(backend))
+        self._vehicles = self._engine.vehicles if vehicle else None
 
     def read(self, image: Image, *, crop: bool = False) -> list[Plate]:
         """The plates in a BGR or grey uint8 array, an image file, or its bytes, best first.
@@ -39,4 +42,7 @@ class Recognizer:
         and ValueError for what is no image.
         """
         luma = load_luma(image)
-        return (self._engine.crop(luma) if crop else self._engine.scene(luma)).plates
+        plates = (self._engine.crop(luma) if crop else self._engine.scene(luma)).plates
+        if not self._vehicles:
+            return plates
+        return self._vehicles.described(plates, None if crop else lambda: load_colour(image))

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import dataclasses
 import functools
 import os
 import pickle
@@ -59,8 +58,9 @@ def _serve() -> None:
     os.nice(19)
     with contextlib.suppress(OSError):
         os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
-    from alprd.vision.images import decode
+    from alprd.vision.images import decode, load_colour
     from alprd.vision.networks.backend import choose_backend
+    from alprd.vision.plate import as_record
     from alprd.vision.process import dedicate_process
 
     dedicate_process()
@@ -77,7 +77,8 @@ def _serve() -> None:
             engine, luma = engine_for(regions), decode(data, most_megapixels=_MOST_MEGAPIXELS)
             plates = (engine.crop if crop else engine.scene)(luma).plates
             answer = {"width": luma.shape[1], "height": len(luma)}
-            answer["plates"] = list(map(dataclasses.asdict, plates))
+            photo = None if crop else functools.partial(load_colour, data)
+            answer["plates"] = list(map(as_record, engine.vehicles.described(plates, photo)))
         except ValueError as error:
             answer = str(error)
         message = pickle.dumps(answer)

@@ -10,7 +10,7 @@ from pathlib import Path
 from alprd.daemon.worker import MISCONFIGURED, SupervisorChannel
 from alprd.feed.control_socket import ControlSocket
 from alprd.feed.link import HubLink
-from alprd.lanes.lane import TRIGGER_DELAY_S, Lane
+from alprd.lanes.lane import Lane
 from alprd.lanes.preview import Preview
 from alprd.lanes.remote.remote_lane import ThinLane
 from alprd.lanes.settings import Camera
@@ -20,6 +20,7 @@ from alprd.lanes.sources.opening import signs
 from alprd.lanes.sources.packets import Dam
 from alprd.lanes.sources.stream import is_live
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser
+from alprd.lanes.triggers.recent_frames import TRIGGER_DELAY_S
 from alprd.vision.engines import Choice
 from alprd.vision.networks.backend import GpuNotReadyError, choose_backend
 from alprd.vision.process import dedicate_process

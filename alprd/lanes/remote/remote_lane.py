@@ -19,12 +19,12 @@ from alprd.feed.outbox import DRAFT_FIELD
 from alprd.feed.submission import Submission
 from alprd.lanes import passages
 from alprd.lanes.condition import Condition
-from alprd.lanes.lane import TRIGGER_DELAY_S
 from alprd.lanes.remote import jobs
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Down, Frame
 from alprd.lanes.tracking.track import Track
 from alprd.lanes.triggers.answers import Window, open_window
+from alprd.lanes.triggers.recent_frames import TRIGGER_DELAY_S
 from alprd.report import Report
 from alprd.text import fold
 

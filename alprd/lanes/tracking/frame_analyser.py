@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -22,12 +23,16 @@ from alprd.lanes.tracking.sighting import (
 from alprd.lanes.tracking.stacking import Stack, stack
 from alprd.lanes.tracking.track import Track
 from alprd.lanes.tracking.tracker import Look
+from alprd.lanes.tracking.zone import Zone
+from alprd.vehicle import Vehicle
 from alprd.vision.boxes import bounding_box, iou
 from alprd.vision.engine import CAREFUL_READS, Engine
 from alprd.vision.finding.verify import Detection
 from alprd.vision.images import brightened
 from alprd.vision.plate import Plate
 from alprd.vision.rectify import Pyramid
+from alprd.vision.vehicles.classifier import Chances
+from alprd.vision.vehicles.views import around_plate, cut
 from alprd_kernels.cpu import full_range
 
 # Where more frames are to come, a new detection that is less certain than this is not read.
@@ -52,8 +57,8 @@ class FrameAnalyser:
         self._engine, self._interval_s = engine, _EARLY * camera.search_interval_s
         self.weights = engine.track_weights
         self._gate, self._effort = MotionGate(camera), Effort()
-        self._zone = np.array(camera.zone, np.float32) if camera.zone else None
-        self._masks = [np.array(mask, np.float32) for mask in camera.masks]
+        self._zone, self._describes = Zone(camera), camera.vehicle
+        self._needs_classifier = camera.vehicle or camera.plateless
         self._searched_s = self._sweep_s = self._looked_s = -math.inf
         self._sweep_pause_s = _FIRST_SWEEP_S
 
@@ -63,6 +68,8 @@ class FrameAnalyser:
         self._gate.update(noise)
         stack([cv2.resize(full_range(noise), PATCH_FRAMING.size)] * 3)
         self._engine.warm_up()
+        if self._needs_classifier:
+            self.classify(cut(noise, around_plate(PATCH_FRAMING.corners)))
 
     def due_s(self, tracks: Sequence[Track]) -> float:
         """The time from which a frame is worth a look."""
@@ -109,7 +116,7 @@ class FrameAnalyser:
         started, followed = time.perf_counter(), dict(resting)
         sightings: list[Sighting] = []
         for found in trace.verified:
-            if _track_at(found, resting) or not self._watches(found, plane.shape):
+            if _track_at(found, resting) or not self._zone.holds(found.corners, plane.shape):
                 continue
             track, patch = _track_at(found, expected), cut_patch(pyramid, found.corners)
             if (
@@ -166,19 +173,22 @@ class FrameAnalyser:
         found = Detection(like.corners, like.logit)
         return self._engine.read_patch(stack.patch, PATCH_FRAMING.corners, found, like.frame.size)
 
-    def name_issuer(self, track: Track) -> None:
-        """Looks once, and again later only if that named none and a better frame has come."""
-        best = track.best
-        if track.plate.region is None and best.frame and best.time_s != track.issuer_sought_s:
-            track.issuer_sought_s = best.time_s
-            track.plate = self._engine.with_issuer(Pyramid(best.frame.luma()), track.plate)
+    def describe(self, track: Track) -> None:
+        """Names its issuer and its vehicle. What stays unknown is tried again on a better frame."""
+        best, plate = track.best, track.plate
+        if not best.frame or best.time_s == track.described_s or not track.located:
+            return
+        track.described_s = best.time_s
+        if plate.region is None and track.text:
+            track.plate = self._engine.with_issuer(Pyramid(best.frame.luma()), plate)
+        known = plate.vehicle or Vehicle()
+        if self._describes and not (known.type and known.colour):
+            seen = self.classify(best.frame.cut(around_plate(best.corners))).vehicle
+            vehicle = Vehicle(known.type or seen.type, known.colour or seen.colour)
+            track.plate = replace(track.plate, vehicle=vehicle)
 
-    def _watches(self, found: Detection, shape: tuple[int, ...]) -> bool:
-        x, y = found.corners.mean(0).tolist()
-        fraction = x / shape[1], y / shape[0]
-        if self._zone is not None and cv2.pointPolygonTest(self._zone, fraction, False) < 0:
-            return False
-        return all(cv2.pointPolygonTest(mask, fraction, False) < 0 for mask in self._masks)
+    def classify(self, square: np.ndarray) -> Chances:
+        return self._engine.vehicles(square)
 
 
 def _may_be_there(track: Track, time_s: float) -> bool:

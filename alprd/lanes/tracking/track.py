@@ -31,14 +31,15 @@ class Track:
         self.frames = 0
         self.still = False  # seen in an uploaded picture
         self.is_prompted = False  # looked for because of a trigger or an upload
-        self.located = True  # false for an uploaded picture in which no plate was found
+        self.located = True  # false where no plate was found: in an upload, or on what moved
+        self.is_plateless = False  # its corners are those of the vehicle's box
         self.frame_size = 0, 0
         self.best = self.latest = first  # of the sightings that were read, or tried to be
         self.stacked: tuple[Stack, Plate] | None = None  # the one that read best
         self.plate = Plate("", 0, (), None, ())  # fused, with the corners of the best sighting
         self.present_s = first.time_s  # when it was last known to be there, legible or not
         self.followed_s = -math.inf  # when it had last changed, and was followed without a read
-        self.issuer_sought_s: float | None = None
+        self.described_s: float | None = None  # of the frame from which that was last tried
         self.frames_beside = 0  # in which a known plate was close by, as on the same vehicle
         self._surroundings = 0.0, 0  # the sum of their logits, and their number
         self._absorbed_by: Track | None = None
@@ -135,4 +136,6 @@ class Track:
         self.best = max(self.best, newcomer, key=lambda s: (s.text == text, s.quality))
         self.frame_size = self.best.frame.size if self.best.frame else self.frame_size
         corners = whole_pixels(self.best.corners.tolist())
-        self.plate = Plate(text, confidence, corners, self.plate.region, candidates)
+        self.plate = Plate(
+            text, confidence, corners, self.plate.region, candidates, self.plate.vehicle
+        )

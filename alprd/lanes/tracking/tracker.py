@@ -191,10 +191,7 @@ class Tracker:
         held = [
             track
             for track in self.tracks
-            if not (track.is_known or track.told_unsure or track.published or track.still)
-            and track.present_s - track.first_s >= _UNSURE_S
-            and time_s - track.present_s < _UNSURE_S
-            and track.path.standing
+            if is_held_up(track, time_s)
             and self.outcome(track) in (Outcome.PASSAGE, Outcome.UNREAD)
         ]
         for track in held:
@@ -306,6 +303,16 @@ class Tracker:
 
 def _claim_to_its_id(track: Track) -> tuple[bool, ...]:
     return track.arrived, bool(track.trigger), track.located, track.told_unsure
+
+
+def is_held_up(track: Track, time_s: float) -> bool:
+    """Whether it has stood for long enough without a sure text, and nobody has been told."""
+    return (
+        not (track.is_known or track.told_unsure or track.published or track.still)
+        and track.present_s - track.first_s >= _UNSURE_S
+        and time_s - track.present_s < _UNSURE_S
+        and track.path.standing
+    )
 
 
 def is_worth_effort(track: Track) -> bool:

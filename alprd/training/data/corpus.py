@@ -72,14 +72,14 @@ def load_corpus(*folders: Path) -> tuple[Corpus, Corpus]:
     held_texts: dict[str, bool] = {}
     for folder in folders:
         crops, scenes = _crops(folder / "crops"), _scenes(folder / "scenes")
-        links = [(_photo(crop.name), crop.text) for crop in crops]
-        links += [(_photo(scene.name), text) for scene in scenes for text in scene.texts if text]
-        family = _families(links)
+        links = [(photo_of(crop.name), crop.text) for crop in crops]
+        links += [(photo_of(scene.name), text) for scene in scenes for text in scene.texts if text]
+        family = families(links)
         known = {family[photo]: held_texts[text] for photo, text in links if text in held_texts}
         for crop in crops:
-            parts[_is_held_out(_photo(crop.name), family, known)].crops.append(crop)
+            parts[_is_held_out(photo_of(crop.name), family, known)].crops.append(crop)
         for scene in scenes:
-            parts[_is_held_out(_photo(scene.name), family, known)].scenes.append(scene)
+            parts[_is_held_out(photo_of(scene.name), family, known)].scenes.append(scene)
         held_texts |= {text: _is_held_out(photo, family, known) for photo, text in links}
     if not all(corpus.crops and corpus.scenes for corpus in parts):
         raise ValueError(f"{folders[0]}: too few crops or scenes to hold a tenth of each out")
@@ -117,13 +117,13 @@ def _scenes(folder: Path) -> list[Scene]:
     return scenes
 
 
-def _photo(name: str) -> str:
+def photo_of(name: str) -> str:
     """`turkey/0012_1.jpg` is cut from `turkey/0012.jpg`."""
     path = Path(name)
     return f"{path.parent}/{path.stem.rsplit('_', 1)[0]}"
 
 
-def _families(links: list[tuple[str, str]]) -> dict[str, str]:
+def families(links: list[tuple[str, str]]) -> dict[str, str]:
     """For each photo, one name shared by all photos that a chain of plate texts joins it to."""
     parent: dict[str, str] = {}
 

@@ -1,0 +1,1 @@
+"""Finding the vehicles that show no plate, in the picture of a fixed camera."""

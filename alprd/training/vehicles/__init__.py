@@ -1,0 +1,1 @@
+"""Training the network that names a vehicle's type and colour."""

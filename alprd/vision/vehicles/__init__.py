@@ -1,0 +1,1 @@
+"""Naming a vehicle's type and colour."""
