@@ -2,44 +2,21 @@
 
 import dataclasses
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
 
 from alprd.apps.gates.pulses import Order, Pulses
 from alprd.apps.ledger import Correction, Ledger, Record
 from alprd.apps.lists.terms import PlateList, Terms
-from alprd.apps.reads import ClockStep, Read
+from alprd.apps.reads import ClockStep, Delivery, Read
 from alprd.apps.settings import AppSettings
-from alprd.feed.events import ANNOUNCEMENTS
 from alprd.report import Report
 
 Settings = TypeVar("Settings", bound=AppSettings)
 # Work for one transaction. It is done again if that fails.
 Step = Callable[[], None]
 _LEAST_ID = 6
-
-
-class ConflictError(ValueError):
-    """What was asked was right once, but something has changed since, or has already been done."""
-
-
-@dataclass(frozen=True)
-class Delivery:
-    """One event from a feed."""
-
-    type: str  # one of the events that a lane makes of a vehicle
-    read: Read
-    live: bool = False  # as it was published, not from a replay
-    pictures: dict[str, bytes] = dataclasses.field(default_factory=dict)
-    behind: Sequence[str] = ()  # the ids of the vehicles that stand before it
-    is_triggered: bool = False  # then the vehicle may still be there, though this is its passage
-
-    @property
-    def is_announcement(self) -> bool:
-        """Whether the vehicle is still there, and its passage is yet to come."""
-        return self.type in ANNOUNCEMENTS
 
 
 class Application(Generic[Settings]):

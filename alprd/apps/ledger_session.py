@@ -11,8 +11,8 @@ from alprd.apps.catalogue import APPLICATIONS
 from alprd.apps.ledger import Correction, Ledger, ledger_path
 from alprd.apps.lists.parsing import MOST_MB, parse
 from alprd.apps.lists.terms import PlateList
+from alprd.apps.maintenance import consult_journal
 from alprd.apps.settings import AppSettings
-from alprd.apps.upkeep import consult_journal
 from alprd.feed.events import rfc3339
 from alprd.feed.storage import transaction
 from alprd.files import read_limited

@@ -1,6 +1,7 @@
 """A vehicle's passage, as the applications see it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from alprd.feed.events import ANNOUNCEMENTS, NAME, Event, unix_time
@@ -79,6 +80,23 @@ class Read:
     def could_be(self, other: "Read") -> bool:
         """Whether their texts differ in one character, and one is a candidate of the other."""
         return other.plate in self.near_plates() or self.plate in other.near_plates()
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One event from a feed."""
+
+    type: str  # one of the events that a lane makes of a vehicle
+    read: Read
+    live: bool = False  # as it was published, not from a replay
+    pictures: dict[str, bytes] = field(default_factory=dict)
+    behind: Sequence[str] = ()  # the ids of the vehicles that stand before it
+    is_triggered: bool = False  # then the vehicle may still be there, though this is its passage
+
+    @property
+    def is_announcement(self) -> bool:
+        """Whether the vehicle is still there, and its passage is yet to come."""
+        return self.type in ANNOUNCEMENTS
 
 
 def one_apart(first: str, second: str) -> bool:

@@ -12,14 +12,14 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from alprd.apps.application import Application, ConflictError, Delivery, Step
-from alprd.apps.feeds import Batch, Follower
+from alprd.apps.application import Application, Step
+from alprd.apps.follower import Batch, Follower
 from alprd.apps.gates.pulses import Order
 from alprd.apps.gates.vehicles import Vehicles
-from alprd.apps.ledger import AMONG, among
+from alprd.apps.ledger import AMONG, ConflictError, among
 from alprd.apps.lists.watching import ListFile, Loaded
-from alprd.apps.reads import ClockStep, Withdrawal
-from alprd.apps.upkeep import Upkeep
+from alprd.apps.maintenance import Maintenance
+from alprd.apps.reads import ClockStep, Delivery, Withdrawal
 from alprd.feed.settings import Node, Retention
 from alprd.feed.storage import transaction
 from alprd.report import Report
@@ -47,10 +47,10 @@ class Runner:
         self._urgent: deque[Step] = deque()
         self._work: Work | None = None
         self._followers: list[Follower] = []
-        self._upkeep = Upkeep(app, retention, report)
+        self._maintenance = Maintenance(app, retention, report)
         self._considered: tuple[object, float] = None, 0.0  # the ledger's state, and when
         paths = app.settings.lists
-        self._chores: deque[Iterator[Step]] = deque([iter([self._forget_other_lists])])
+        self._background: deque[Iterator[Step]] = deque([iter([self._forget_other_lists])])
         self._files = [ListFile(path, app.settings, ledger.last_good_list(path)) for path in paths]
         for loaded in filter(None, (file.restore() for file in self._files)):
             app.relist(loaded.path, loaded.plates, restored=True)
@@ -77,7 +77,7 @@ class Runner:
 
     @property
     def is_ready(self) -> bool:
-        return self._upkeep.is_ready
+        return self._maintenance.is_ready
 
     def _forget_other_lists(self) -> None:
         paths = among(map(str, self._app.settings.lists))
@@ -94,7 +94,7 @@ class Runner:
         """Waits up to `wait_s` for work, and does it. False if there was none."""
         worked = False
         try:
-            self._upkeep.turn()
+            self._maintenance.turn()
             if not self._followers and self._app.has_lists:
                 self._follow()
             worked = self._do_urgent()
@@ -104,7 +104,7 @@ class Runner:
                     step()
             else:
                 self._work = self._work or self._await_work(wait_s * (not worked))
-                self._work = self._work or self._next_chore()
+                self._work = self._work or self._next_background_step()
                 worked |= self._work is not None
                 self._do()
         except (sqlite3.Error, OSError) as error:
@@ -117,7 +117,7 @@ class Runner:
         return worked
 
     def _await_work(self, wait_s: float) -> Work | None:
-        if self._chores or self._upkeep.is_purging:
+        if self._background or self._maintenance.is_purging:
             wait_s = 0
         elif self._ledger.value("SELECT 1 FROM gate_vehicles WHERE until_s IS NOT NULL"):
             wait_s = min(wait_s, _WATCH_S)
@@ -144,7 +144,7 @@ class Runner:
                 raise ValueError(f'there is no gate "{order.gate}"')
             if not pulses.was_sent(order):
                 if not self.is_ready:
-                    self._upkeep.turn()
+                    self._maintenance.turn()
                 self._do_urgent()
                 with self._transaction():
                     order.refuse_late()  # the ledger may have been busy
@@ -217,11 +217,11 @@ class Runner:
         steps = self._app.relist(loaded.path, loaded.plates, restored=False)
         # Stored last, so that a crash makes the next start take those steps again.
         keep = functools.partial(self._ledger.keep_list, loaded.path, loaded.data)
-        self._chores.append(itertools.chain(steps, [keep]))
+        self._background.append(itertools.chain(steps, [keep]))
 
-    def _next_chore(self) -> Step | None:
-        while self._chores:
-            if step := next(self._chores[0], None):
+    def _next_background_step(self) -> Step | None:
+        while self._background:
+            if step := next(self._background[0], None):
                 return step
-            self._chores.popleft()
+            self._background.popleft()
         return None

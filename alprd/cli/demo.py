@@ -17,7 +17,7 @@ from typing import Annotated
 
 import typer
 
-from alprd.apps import till
+from alprd.apps import checkout
 from alprd.apps.billing.money import show
 from alprd.apps.ledger import Ledger, ledger_path
 from alprd.apps.reports.takings import takings
@@ -89,7 +89,7 @@ def _pay(folder: Path, stay: str) -> None:
     opened = session.application("parking", folder / "demo.yaml", writing=True)
     with opened as app, contextlib.suppress(ValueError):
         note = session.signed(app, "payment", "", "pay station", "paid", method="card")
-        till.pay(app, stay, None, note)
+        checkout.pay(app, stay, None, note)
 
 
 def _takings(folder: Path) -> str:

@@ -11,7 +11,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.requests import ClientDisconnect
 
 import alprd
-from alprd.apps.application import ConflictError
+from alprd.apps.ledger import ConflictError
 from alprd.web.auth import login
 from alprd.web.auth.guard import Guard
 from alprd.web.auth.tokens import Tokens

@@ -3,7 +3,7 @@
 import dataclasses
 from collections import Counter
 
-from alprd.apps import till
+from alprd.apps import checkout
 from alprd.apps.ledger_session import signed
 from alprd.apps.toll import accounts
 from benchmarks.year.model import Entry, price_minor
@@ -38,10 +38,10 @@ class Cashier:
         right_minor = price_minor(vehicle, self._tariffs, min(self._clock.true_s, vehicle.to_s))
 
         def quote(app):
-            named = till.by_plate(app, vehicle.plate)
+            named = checkout.by_plate(app, vehicle.plate)
             is_own = named and vehicle.passages[0] in named["passages"]
             typed = vehicle.plate if is_own else vehicle.passages[0]
-            return typed, app.quote(till.find(app, typed), app.now_s())
+            return typed, app.quote(checkout.find(app, typed), app.now_s())
 
         typed, quoted = self._ask(vehicle.application, quote) or (None, None)
         if not quoted or quoted["due_minor"] != right_minor or not right_minor:
@@ -49,8 +49,8 @@ class Cashier:
             return
 
         def request(app):
-            note = signed(app, "payment", "", "till", "paid", id if has_id else None, "card")
-            return till.pay(app, typed, _typed(right_minor), note)
+            note = signed(app, "payment", "", "checkout", "paid", id if has_id else None, "card")
+            return checkout.pay(app, typed, _typed(right_minor), note)
 
         if paid := self._ask(vehicle.application, request):
             own = paid["payments"][-1]["id"]
@@ -81,12 +81,12 @@ class Cashier:
             self.book[entry.id] = dataclasses.replace(entry, time_s=self._clock.true_s)
 
     def _request(self, app, entry):
-        note = signed(app, entry.kind, "", "till", "paid", entry.id, "card")
+        note = signed(app, entry.kind, "", "checkout", "paid", entry.id, "card")
         if entry.kind == "reversal":
-            return till.reverse(app, entry.payment, note)
+            return checkout.reverse(app, entry.payment, note)
         if entry.account:
             return accounts.book(app, entry.account, _typed(entry.amount_minor), note)
-        act = till.pay if entry.kind == "payment" else till.refund
+        act = checkout.pay if entry.kind == "payment" else checkout.refund
         return act(app, entry.vehicle.passages[0], _typed(entry.amount_minor), note)
 
     def give_plate(self, sighting):

@@ -4,7 +4,7 @@ import json
 from types import SimpleNamespace
 
 from alprd.apps.catalogue import APPLICATIONS
-from alprd.apps.feeds import Batch, Follower
+from alprd.apps.follower import Batch, Follower
 from alprd.apps.ledger import Ledger, ledger_path
 from alprd.apps.ledger.outgoing import Outgoing
 from alprd.apps.runner import Runner

@@ -5,12 +5,11 @@ import textwrap
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from alprd.apps import till
-from alprd.apps.application import Delivery
+from alprd.apps import checkout
 from alprd.apps.catalogue import APPLICATIONS
 from alprd.apps.ledger import Correction, Ledger, derived_id, ledger_path
 from alprd.apps.lists.parsing import parse
-from alprd.apps.reads import Read
+from alprd.apps.reads import Delivery, Read
 from alprd.daemon.config import load
 from alprd.feed.events import decode
 from alprd.feed.storage import transaction
@@ -70,13 +69,15 @@ class Bench:
     def pay(self, typed, time, amount=None, id=None, method=None, who="tester", action="payment"):
         note = Correction("", at(time), who, "paid", action, "", id, method)
         with transaction(self.ledger.database):
-            return (till.pay if action == "payment" else till.refund)(self.app, typed, amount, note)
+            return (checkout.pay if action == "payment" else checkout.refund)(
+                self.app, typed, amount, note
+            )
 
     def refund(self, typed, time, amount=None, **more):
         return self.pay(typed, time, amount, action="refund", **more)
 
     def do(self, act, *arguments, time, action="", id=None, method=None, who="tester"):
-        """Calls one of the till's functions, which take the application first and a note last."""
+        """Calls one of the checkout's functions, which take the application first and a note last."""
         note = Correction("", at(time), who, "a reason", action, "", id, method)
         with transaction(self.ledger.database):
             return act(self.app, *arguments, note)

@@ -5,10 +5,10 @@ import math
 import time
 from types import SimpleNamespace
 
-from alprd.apps import till
-from alprd.apps.application import Delivery
+from alprd.apps import checkout
 from alprd.apps.gates.pulses import Order
 from alprd.apps.ledger import Correction
+from alprd.apps.reads import Delivery
 from alprd.feed.events import new_id
 from alprd.feed.storage import transaction
 from tests.apps.bench import Bench, at, read
@@ -102,7 +102,7 @@ class GateBench(Bench):
 
     def pay_at_station(self, plate, amount=None):
         self.now_s += 0.01
-        return self.do(lambda: till.pay(self.app, plate, amount, self.note()))
+        return self.do(lambda: checkout.pay(self.app, plate, amount, self.note()))
 
     def fail_relay(self):
         self.do(lambda: self.app.relay_failed(self.pulses[-1].id))

@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 
-from alprd.apps import till
+from alprd.apps import checkout
 from alprd.apps.ledger_session import signed
 from alprd.feed.events import new_id
 from benchmarks.year.fake_clock import FakeClock
@@ -47,7 +47,7 @@ class SteppedSite(Site):
         return done
 
     def pay(self, plate, time, amount=None, id=None):
-        return self.do(time, till.pay, plate, amount, id=id)
+        return self.do(time, checkout.pay, plate, amount, id=id)
 
     def bills(self, name="parking"):
         """As the ledger has them, which must be as the consumer has them."""

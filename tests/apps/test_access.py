@@ -11,8 +11,8 @@ import pytest
 from gpiod.line import Direction, Value
 
 from alprd.apps.access.rules import decide
-from alprd.apps.application import Delivery
 from alprd.apps.gates.pulses import wiegand26
+from alprd.apps.reads import Delivery
 from alprd.report import Report
 from benchmarks.rig.relay import HttpRelay
 from tests.apps.bench import Bench, at, read

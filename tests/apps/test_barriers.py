@@ -6,8 +6,8 @@ from collections import Counter
 
 import pytest
 
-from alprd.apps import till
-from alprd.apps.application import ConflictError
+from alprd.apps import checkout
+from alprd.apps.ledger import ConflictError
 from alprd.apps.toll import accounts
 from tests.apps.bench import read
 from tests.apps.gate_bench import GateBench
@@ -141,7 +141,7 @@ def test_a_car_that_waits_at_the_exit_leaves_once_it_has_paid_in_full(owing, way
     elif way == "gate":
         owing.order("pay", "out", car, 300)
     else:
-        owing.do(lambda: till.validate(owing.app, "CAR1", "3", None, owing.note()))
+        owing.do(lambda: checkout.validate(owing.app, "CAR1", "3", None, owing.note()))
     owing.restart()
     owing.leave(car, "down")
     owing.wait(HOUR_S)

@@ -1,6 +1,6 @@
 import pytest
 
-from alprd.apps import till
+from alprd.apps import checkout
 from alprd.apps.ledger import Correction
 from alprd.feed.events import rfc3339
 from tests.apps.bench import at
@@ -142,4 +142,4 @@ def test_a_step_is_applied_once_to_many_stays_though_the_daemon_is_killed(site):
         site.surviving(site.catch_up)
     entered = [r["entered"] for r in site.workers["parking"].ledger.records("state = 'inside'")]
     assert (site.kills, entered) == (1, [rfc3339(at("08:01") + number) for number in range(50)])
-    assert till.search(site.workers["parking"].app, "CAR7X")[0]["due_minor"] == 200
+    assert checkout.search(site.workers["parking"].app, "CAR7X")[0]["due_minor"] == 200

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from alprd.apps import till
+from alprd.apps import checkout
 from alprd.apps.billing import payments
 from alprd.apps.ledger import Correction
 from alprd.feed.events import rfc3339
@@ -27,8 +27,8 @@ def told(bench):
 
 
 def pay(bench, plate, time, amount=None):
-    payment = Correction("", at(time), "till", "paid", "payment")
-    return payments.pay(bench.app, till.find(bench.app, plate), amount, payment)
+    payment = Correction("", at(time), "checkout", "paid", "payment")
+    return payments.pay(bench.app, checkout.find(bench.app, plate), amount, payment)
 
 
 def test_a_stay_is_announced_when_it_begins_and_billed_when_it_ends(park):
@@ -154,7 +154,7 @@ def test_coming_back_within_the_hour_continues_the_stay(tmp_path):
 )
 def test_paying_in_full_gives_time_to_leave(park, amount, left, expected):
     park.take(read("a", "A1", "08:00"))
-    assert park.app.quote(till.find(park.app, "A1"), at("09:50"))["due_minor"] == 200
+    assert park.app.quote(checkout.find(park.app, "A1"), at("09:50"))["due_minor"] == 200
     assert pay(park, "A1", "09:50", amount)["due_minor"] == 200 - (amount or 200)
     park.take(read("b", "A1", left))
     assert park.records("state", "fee_minor", "due_minor") == [expected]

@@ -1,7 +1,7 @@
 import pytest
 
-from alprd.apps import till
-from alprd.apps.application import ConflictError
+from alprd.apps import checkout
+from alprd.apps.ledger import ConflictError
 from alprd.apps.toll import accounts
 from tests.apps.bench import Bench, at, read
 
@@ -34,9 +34,9 @@ def book(toll, amount, action="payment", account="acme", **more):
 
 def test_a_repeat_with_its_id_gets_the_same_answer_and_books_nothing(park):
     two_bills(park)
-    first, events = park.pay("A1", "12:00", id="till-1", method="Card"), park.events()
-    assert park.pay("a-1", "2026-03-20 12:00", id="till-1") == first
-    assert [(p["id"], p["method"]) for p in first["payments"]] == [("till-1", "card")]
+    first, events = park.pay("A1", "12:00", id="checkout-1", method="Card"), park.events()
+    assert park.pay("a-1", "2026-03-20 12:00", id="checkout-1") == first
+    assert [(p["id"], p["method"]) for p in first["payments"]] == [("checkout-1", "card")]
     assert money(park) == [("settled", 200, 200, 0), ("due", 200, 0, 200)]
     assert park.events() == events
 
@@ -45,7 +45,7 @@ def test_a_repeat_with_its_id_gets_the_same_answer_and_books_nothing(park):
 def test_an_id_cannot_be_used_for_something_else(park, other):
     park.stay("A1", "08:00", "09:00")
     park.stay("B2", "08:30", "09:30")
-    request = {"typed": "A1", "time": "12:00", "amount": "1", "id": "till-1"}
+    request = {"typed": "A1", "time": "12:00", "amount": "1", "id": "checkout-1"}
     park.pay(**request)
     with pytest.raises(ConflictError, match="belongs to another payment"):
         park.pay(**request | other)
@@ -103,34 +103,34 @@ def test_a_refund_without_an_amount_gives_back_what_was_paid_too_much(park):
 
 def test_a_reversal_makes_the_bill_due_again_once(park):
     park.stay("A1", "08:00", "09:00")
-    park.pay("A1", "09:30", id="till-1")
+    park.pay("A1", "09:30", id="checkout-1")
     for time in ("10:00", "10:01"):
-        park.do(till.reverse, "till-1", time=time)
+        park.do(checkout.reverse, "checkout-1", time=time)
     assert money(park) == [("due", 200, 0, 200)]
-    assert park.pay("A1", "10:02", id="till-1")["due_minor"] == 200  # a late repeat
+    assert park.pay("A1", "10:02", id="checkout-1")["due_minor"] == 200  # a late repeat
     with pytest.raises(ValueError, match="no payment with the id"):
-        park.do(till.reverse, "till-2", time="10:03")
+        park.do(checkout.reverse, "checkout-2", time="10:03")
 
 
 def test_a_reversed_payment_gives_no_time_to_leave(park):
-    park.take(read("a", "A1", "08:00")).pay("A1", "08:55", id="till-1")
-    park.do(till.reverse, "till-1", time="08:56")
+    park.take(read("a", "A1", "08:00")).pay("A1", "08:55", id="checkout-1")
+    park.do(checkout.reverse, "checkout-1", time="08:56")
     assert money(park.take(read("b", "A1", "09:05"))) == [("due", 400, 0, 400)]
 
 
 def test_a_payment_that_was_partly_refunded_cannot_be_reversed(park):
     park.stay("A1", "08:00", "09:00")
-    park.pay("A1", "09:30", id="till-1")
+    park.pay("A1", "09:30", id="checkout-1")
     park.refund("A1", "09:40", "0.50")
     with pytest.raises(ValueError, match="has been refunded"):
-        park.do(till.reverse, "till-1", time="10:00")
+        park.do(checkout.reverse, "checkout-1", time="10:00")
 
 
 def test_a_toll_whose_payment_is_reversed_is_due_and_is_kept(toll):
-    toll.take(read("a", "X1", "08:00")).pay("X1", "09:00", id="till-1")
-    toll.do(till.reverse, "till-1", time="10:00")
+    toll.take(read("a", "X1", "08:00")).pay("X1", "09:00", id="checkout-1")
+    toll.do(checkout.reverse, "checkout-1", time="10:00")
     assert money(toll) == [("charged", 300, 0, 300)]
-    assert [found["text"] for found in till.search(toll.app, "X")] == ["X1"]
+    assert [found["text"] for found in checkout.search(toll.app, "X")] == ["X1"]
 
 
 @pytest.mark.parametrize("wrong", [{"method": "c@sh"}, {"id": "two words"}, {"amount": "0"}])
@@ -149,7 +149,7 @@ def test_an_account_is_charged_paid_refunded_and_reversed(toll):
         book(toll, "7.01", "refund")
     assert book(toll, "2", "refund") == 500
     for _ in range(2):
-        assert toll.do(till.reverse, "bank-1", time="13:00")["balance_minor"] == -500
+        assert toll.do(checkout.reverse, "bank-1", time="13:00")["balance_minor"] == -500
     assert book(toll, None) == 0
     told = [(e.revision, e.balance_minor) for e in toll.events() if e.type == "account"]
     assert told == [(1, 400), (2, 500), (3, -500), (4, 0)]
@@ -175,7 +175,7 @@ def test_an_account_keeps_its_balance_when_its_name_is_written_in_capitals(toll,
 
 
 def validate(park, amount=None, off=None, who="bakery", time="09:30"):
-    return park.do(till.validate, "A1", amount, off, time=time, who=who)["due_minor"]
+    return park.do(checkout.validate, "A1", amount, off, time=time, who=who)["due_minor"]
 
 
 def test_each_shop_validates_a_stay_once(park):

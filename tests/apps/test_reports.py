@@ -1,6 +1,6 @@
 import pytest
 
-from alprd.apps import till
+from alprd.apps import checkout
 from alprd.apps.ledger.erase import erase
 from alprd.apps.reports.receipts import receipt
 from alprd.apps.reports.statements import statements
@@ -41,7 +41,7 @@ def busy(park):
     paid_hour(park, "B2", "2026-04-01 00:00", who="bob", method="card")
     park.stay("C3", "2026-04-01 08:00", "2026-04-01 10:00")
     park.refund("B2", "2026-04-02 09:00", "0.50", who="ann")
-    park.do(till.reverse, "first", time="2026-04-02 09:30", who="bob")
+    park.do(checkout.reverse, "first", time="2026-04-02 09:30", who="bob")
     return park
 
 
@@ -99,7 +99,7 @@ def test_takings_say_what_they_cannot_be_summed_by(tmp_path):
 
 
 def printed(park, plate):
-    made = receipt(park.app, till.last_bill(park.app, plate))
+    made = receipt(park.app, checkout.last_bill(park.app, plate))
     assert max(map(len, made["lines"])) <= 32
     return [" ".join(line.split()) for line in made["lines"] if line.strip("-")]
 

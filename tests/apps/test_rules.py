@@ -2,7 +2,7 @@
 
 import pytest
 
-from alprd.apps import till
+from alprd.apps import checkout
 from tests.apps.bench import Bench, at, read
 
 PARKING = "currency: EUR\nentries: a\nexits: b\ntariff: {then: {each: 1h, price: PRICE}}\n"
@@ -24,7 +24,7 @@ def money(bench):
 def test_a_stay_keeps_the_tariff_that_it_began_under(tmp_path):
     parking(tmp_path).take(read("a", "EARLY", "08:00"))
     dearer = parking(tmp_path, "09:00", "5")
-    assert dearer.app.quote(till.find(dearer.app, "EARLY"), at("10:00"))["due_minor"] == 400
+    assert dearer.app.quote(checkout.find(dearer.app, "EARLY"), at("10:00"))["due_minor"] == 400
     dearer.take(read("b", "EARLY", "10:00")).stay("LATE", "09:30", "10:30")
     assert money(dearer) == [("EARLY", "due", 400, 400), ("LATE", "due", 500, 500)]
 

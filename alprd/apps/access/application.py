@@ -6,12 +6,12 @@ import time
 
 from alprd.apps.access.rules import GRANTS, Decision, decide
 from alprd.apps.access.settings import Access
-from alprd.apps.application import Application, ConflictError, Delivery, Step, origin
+from alprd.apps.application import Application, Step, origin
 from alprd.apps.gates.pulses import Order, wiegand26
 from alprd.apps.gates.vehicles import Vehicle, Vehicles, is_fresh
-from alprd.apps.ledger import Correction, Ledger, Record
+from alprd.apps.ledger import ConflictError, Correction, Ledger, Record
 from alprd.apps.ledger.schema import ACCESS_DOUBT
-from alprd.apps.reads import Read
+from alprd.apps.reads import Delivery, Read
 from alprd.feed.events import rfc3339
 
 # A record that is further ahead than this was made under a wrong clock.

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from alprd.apps.access.settings import Access
-from alprd.apps.application import Delivery
 from alprd.apps.lists.terms import Terms
 from alprd.apps.look_alikes import look_alikes
-from alprd.apps.reads import Read
+from alprd.apps.reads import Delivery, Read
 from alprd.text import fold
 
 Lookup = Callable[[tuple[Path, ...], str], list[Terms]]

@@ -6,11 +6,10 @@ Each order leaves a correction with its id, so a repeat is known even after the 
 import dataclasses
 from typing import TYPE_CHECKING
 
-from alprd.apps.application import ConflictError
 from alprd.apps.billing import payments
 from alprd.apps.gates.pulses import Order
 from alprd.apps.gates.vehicles import Vehicle
-from alprd.apps.ledger import Correction, Record
+from alprd.apps.ledger import ConflictError, Correction, Record
 from alprd.apps.reads import HELD, Read
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from alprd.apps.application import Delivery, Step, origin
+from alprd.apps.application import Step, origin
 from alprd.apps.billing import attendant
 from alprd.apps.billing.application import Billing, Settings
 from alprd.apps.billing.rules import Kind
@@ -19,7 +19,7 @@ from alprd.apps.gates.pulses import Order
 from alprd.apps.gates.vehicles import DETAILS, Vehicle, Vehicles, is_fresh
 from alprd.apps.ledger import Correction, Ledger, Record, derived_id
 from alprd.apps.lists.terms import Terms
-from alprd.apps.reads import HELD, Read
+from alprd.apps.reads import HELD, Delivery, Read
 from alprd.feed.events import SURE
 from alprd.text import fold
 

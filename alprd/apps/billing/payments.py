@@ -3,10 +3,9 @@
 import dataclasses
 import re
 
-from alprd.apps.application import ConflictError
 from alprd.apps.billing.application import Billing
 from alprd.apps.billing.money import show
-from alprd.apps.ledger import Correction, Record, derived_id
+from alprd.apps.ledger import ConflictError, Correction, Record, derived_id
 from alprd.apps.ledger.corrections import ACCOUNT
 from alprd.apps.times import DAY_S
 from alprd.feed.events import new_id

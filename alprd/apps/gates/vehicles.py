@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import orjson
 
-from alprd.apps.application import ConflictError, Delivery
 from alprd.apps.gates.pulses import Order
-from alprd.apps.ledger import Ledger, Record
+from alprd.apps.ledger import ConflictError, Ledger, Record
+from alprd.apps.reads import Delivery
 from alprd.feed.events import encode, rfc3339
 
 # A vehicle whose passage never comes is taken to be gone after this long. A trigger's passage

@@ -1,13 +1,23 @@
 """An application's stored books."""
 
 from alprd.apps.ledger.corrections import Correction
-from alprd.apps.ledger.store import AMONG, LEDGERS, NEVER_S, Ledger, Record, among, ledger_path
+from alprd.apps.ledger.store import (
+    AMONG,
+    LEDGERS,
+    NEVER_S,
+    ConflictError,
+    Ledger,
+    Record,
+    among,
+    ledger_path,
+)
 from alprd.feed.events import derived_id
 
 __all__ = [
     "AMONG",
     "LEDGERS",
     "NEVER_S",
+    "ConflictError",
     "Correction",
     "Ledger",
     "Record",

@@ -28,6 +28,10 @@ NEVER_S = 1e15
 Record = dict[str, Any]
 
 
+class ConflictError(ValueError):
+    """What was asked was right once, but something has changed since, or has already been done."""
+
+
 def ledger_path(data_dir: Path, application: str) -> Path:
     return data_dir / LEDGERS / f"{application}.db"
 

@@ -3,10 +3,10 @@
 import dataclasses
 import functools
 
-from alprd.apps.application import ConflictError, Step
+from alprd.apps.application import Step
 from alprd.apps.billing import payments
 from alprd.apps.billing.barriers import Verdict
-from alprd.apps.ledger import AMONG, Correction, Record, among, derived_id, totals
+from alprd.apps.ledger import AMONG, ConflictError, Correction, Record, among, derived_id, totals
 from alprd.apps.parking.fees import VALIDATIONS
 from alprd.apps.parking.settings import ENTRY, EXIT
 from alprd.apps.parking.stays import Stays

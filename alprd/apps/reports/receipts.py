@@ -7,7 +7,7 @@ from typing import Any
 from alprd.apps.billing import payments
 from alprd.apps.billing.money import show
 from alprd.apps.ledger import Record
-from alprd.apps.listing import item_lines
+from alprd.apps.reports.listing import item_lines
 from alprd.feed.events import unix_time
 
 # Characters across the 58 mm paper of a receipt printer.

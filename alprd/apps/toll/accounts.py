@@ -3,11 +3,10 @@
 import dataclasses
 from typing import Any
 
-from alprd.apps.application import ConflictError
 from alprd.apps.billing import payments
 from alprd.apps.billing.application import Billing, shown_entry
 from alprd.apps.billing.money import to_minor
-from alprd.apps.ledger import Correction, Ledger, Record
+from alprd.apps.ledger import ConflictError, Correction, Ledger, Record
 from alprd.apps.ledger.corrections import ACCOUNT
 
 _SUMS = "SELECT account, currency, charged_minor, paid_minor FROM balances ORDER BY rowid"

@@ -5,10 +5,10 @@ import functools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from alprd.apps.application import Application, Delivery, Step, origin
+from alprd.apps.application import Application, Step, origin
 from alprd.apps.ledger import AMONG, Correction, Ledger, Record, among
 from alprd.apps.lists.terms import PlateList
-from alprd.apps.reads import Read
+from alprd.apps.reads import Delivery, Read
 from alprd.apps.settings import UNDECIDED
 from alprd.apps.watchlist.matching import Matcher, best_first
 from alprd.apps.watchlist.settings import Watchlist

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from alprd.apps.listing import history, selection, with_history
+from alprd.apps.reports.listing import history, selection, with_history
 from alprd.cli import options
 from alprd.cli.apps.session import application
 from alprd.cli.apps.tables import print_csv, print_records

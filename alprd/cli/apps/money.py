@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from alprd.apps import till
+from alprd.apps import checkout
 from alprd.apps.billing.money import show
-from alprd.apps.listing import item_lines, span_s
 from alprd.apps.reports import receipts
 from alprd.apps.reports import takings as sums
+from alprd.apps.reports.listing import item_lines, span_s
 from alprd.apps.toll import accounts
 from alprd.cli import options
 from alprd.cli.apps import session
@@ -60,7 +60,9 @@ def add_commands(group: typer.Typer, name: str) -> None:
     )
 
     def is_account(app: Any, typed: str) -> bool:
-        return has_accounts and bool(accounts.find(app, typed)) and not till.by_plate(app, typed)
+        return (
+            has_accounts and bool(accounts.find(app, typed)) and not checkout.by_plate(app, typed)
+        )
 
     @group.command()
     def pay(
@@ -76,7 +78,9 @@ def add_commands(group: typer.Typer, name: str) -> None:
         """Note a payment. A vehicle that waits at a barrier for it is let through."""
         with session.application(name, config, writing=True) as app:
             note = session.signed(app, "payment", "", who, why, id, method)
-            paid = (accounts.book if is_account(app, stay) else till.pay)(app, stay, amount, note)
+            paid = (accounts.book if is_account(app, stay) else checkout.pay)(
+                app, stay, amount, note
+            )
         print_bill(paid, as_json)
 
     @group.command()
@@ -96,7 +100,7 @@ def add_commands(group: typer.Typer, name: str) -> None:
         """Note money that was given back. It is not owed again."""
         with session.application(name, config, writing=True) as app:
             note = session.signed(app, "refund", "", who, why, id, method)
-            given = (accounts.book if is_account(app, stay) else till.refund)(
+            given = (accounts.book if is_account(app, stay) else checkout.refund)(
                 app, stay, amount, note
             )
         print_bill(given, as_json)
@@ -111,7 +115,7 @@ def add_commands(group: typer.Typer, name: str) -> None:
     ) -> None:
         """Undo a payment that was noted wrongly. Its bill is due again."""
         with session.application(name, config, writing=True) as app:
-            undone = till.reverse(app, payment, session.signed(app, "reversal", "", who, why))
+            undone = checkout.reverse(app, payment, session.signed(app, "reversal", "", who, why))
         print_bill(undone, as_json)
 
     @group.command()
@@ -122,7 +126,7 @@ def add_commands(group: typer.Typer, name: str) -> None:
     ) -> None:
         """Print the vehicles that are there or owe something, with what is due now."""
         with session.application(name, config, lists=True) as app:
-            print_report(name, app.settings.time_zone, till.search(app, part), as_json, False)
+            print_report(name, app.settings.time_zone, checkout.search(app, part), as_json, False)
 
     @group.command()
     def receipt(
@@ -132,7 +136,8 @@ def add_commands(group: typer.Typer, name: str) -> None:
         """Print a receipt, 32 characters wide."""
         with session.application(name, config, lists=True) as app:
             print(
-                *map(printable, receipts.receipt(app, till.last_bill(app, stay))["lines"]), sep="\n"
+                *map(printable, receipts.receipt(app, checkout.last_bill(app, stay))["lines"]),
+                sep="\n",
             )
 
     @group.command()

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from alprd.apps import till
+from alprd.apps import checkout
 from alprd.cli import options
 from alprd.cli.apps import money, session
 from alprd.cli.apps.browsing import command_group
@@ -65,7 +65,7 @@ def quote(
     """Print the itemised fee of a stay, as if a car that is inside left now."""
     with session.application("parking", config, lists=True) as app:
         time_s = moment_s(at, app.settings.time_zone) or app.now_s()
-        quoted = app.quote(till.find(app, stay), time_s)
+        quoted = app.quote(checkout.find(app, stay), time_s)
     if at and quoted["entered"] and time_s < unix_time(quoted["entered"]):
         fail(f"--at {at} is before the car entered, at {quoted['entered']}")
     money.print_bill(quoted, as_json)
@@ -85,7 +85,7 @@ def validate(
 ) -> None:
     """Take an amount or a time off a stay. Each --by can do so once."""
     with session.application("parking", config, writing=True) as app:
-        quoted = till.validate(app, stay, amount, time, session.signed(app, "", "", who, why))
+        quoted = checkout.validate(app, stay, amount, time, session.signed(app, "", "", who, why))
     money.print_bill(quoted, as_json)
 
 

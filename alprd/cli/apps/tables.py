@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import tzinfo
 from typing import Any
 
-from alprd.apps.listing import COLUMNS, cell, csv_of
+from alprd.apps.reports.listing import COLUMNS, cell, csv_of
 from alprd.cli.lines import printable
 from alprd.cli.stderr import fail, say
 

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from alprd.apps.billing.money import show
-from alprd.apps.listing import selection, span_s
 from alprd.apps.reports import statements as reports
+from alprd.apps.reports.listing import selection, span_s
 from alprd.cli import options
 from alprd.cli.apps import money, session
 from alprd.cli.apps.browsing import command_group

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from alprd.apps.listing import selection
+from alprd.apps.reports.listing import selection
 from alprd.cli import options
 from alprd.cli.apps import session
 from alprd.cli.apps.browsing import command_group

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, HTTPException, Query
 from pydantic import Field
 
-from alprd.apps import till
+from alprd.apps import checkout
 from alprd.apps.billing.money import to_minor
 from alprd.apps.ledger import Record
 from alprd.apps.reports.receipts import receipt
@@ -45,28 +45,28 @@ def _search(site: Site, name: str, part: str) -> list[Record]:
     if len(normalise(part)) < _LEAST_PART:
         raise ValueError(f"give at least {_LEAST_PART} characters of the plate")
     with site.application(name, lists=True) as app:
-        return till.search(app, part)
+        return checkout.search(app, part)
 
 
 def _quote(site: Site, name: str, typed: str) -> Record:
     with site.application(name, lists=True) as app:
-        return app.quote(till.find(app, typed), app.now_s())
+        return app.quote(checkout.find(app, typed), app.now_s())
 
 
 def _receipt(site: Site, name: str, typed: str) -> Record:
     with site.application(name, lists=True) as app:
-        return receipt(app, till.last_bill(app, typed))
+        return receipt(app, checkout.last_bill(app, typed))
 
 
 def _pay(site: Site, name: str, signer: Signer, typed: str, payment: Payment) -> Record:
     with site.application(name, writing=True) as app:
         note = signer.sign(app, "payment", "", payment)
-        return till.pay(app, typed, payment.amount, note, payment.paid_minor)
+        return checkout.pay(app, typed, payment.amount, note, payment.paid_minor)
 
 
 def _refund(site: Site, name: str, signer: Signer, typed: str, refund: Money) -> Record:
     with site.application(name, writing=True) as app:
-        return till.refund(app, typed, refund.amount, signer.sign(app, "refund", "", refund))
+        return checkout.refund(app, typed, refund.amount, signer.sign(app, "refund", "", refund))
 
 
 @router.get("/parking/stays")
@@ -104,7 +104,7 @@ def validate(site: TheSite, signer: TheSigner, stay: str, validation: Validation
     """Takes an `amount` or a `time` off a stay, once for each shop. The default is its limit."""
     with site.application("parking", writing=True) as app:
         amount, time = _within(signer.caller.limit, validation, app.currency)
-        return till.validate(app, stay, amount, time, signer.sign(app, "", "", validation))
+        return checkout.validate(app, stay, amount, time, signer.sign(app, "", "", validation))
 
 
 def _within(limit: str | None, asked: Validation, currency: str) -> tuple[str | None, str | None]:
@@ -183,4 +183,4 @@ def reverse(
 ) -> dict[str, Any]:
     """Undoes a payment that was noted wrongly, by a new entry. Its bill is due again."""
     with site.application(application, writing=True) as app:
-        return till.reverse(app, reversal.payment, signer.sign(app, "reversal", "", reversal))
+        return checkout.reverse(app, reversal.payment, signer.sign(app, "reversal", "", reversal))

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from alprd.apps.billing.payments import as_of
 from alprd.apps.ledger import Record
-from alprd.apps.listing import csv_of, selection, with_history
+from alprd.apps.reports.listing import csv_of, selection, with_history
 from alprd.web.routes.context import (
     Limit,
     Moment,

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from alprd.apps.ledger import Record
-from alprd.apps.listing import csv_of, selection, span_s
+from alprd.apps.reports.listing import csv_of, selection, span_s
 from alprd.apps.reports.statements import statements
 from alprd.apps.reports.takings import Grouping, occupancy_history, takings
 from alprd.apps.times import DAY_S

@@ -15,7 +15,7 @@ from alprd.feed.settings import Retention
 from alprd.feed.storage import transaction
 from alprd.report import Report
 
-_JOURNAL_S, _UPKEEP_S = 2.0, 60.0
+_JOURNAL_S, _MAINTENANCE_S = 2.0, 60.0
 _INCOMPLETE = (
     "the ledger is an older copy, and the journal could not give all of it back; "
     "enter again what was paid or corrected since the copy was made"
@@ -48,7 +48,7 @@ def consult_journal(app: Application, data_dir: Path, may_write: bool) -> recove
     return recovered
 
 
-class Upkeep:
+class Maintenance:
     def __init__(self, app: Application, retention: Retention, report: Report) -> None:
         self._app, self._retention, self._report = app, retention, report
         self._data_dir = app.ledger.path.parents[1]
@@ -63,7 +63,7 @@ class Upkeep:
             if consult_journal(self._app, self._data_dir, may_write=True).incomplete:
                 self._report.set_problem("restore", _INCOMPLETE)
             self.is_ready = True
-        if (elapsed_s := time.monotonic() - self._aged_s) > _UPKEEP_S or self.is_purging:
+        if (elapsed_s := time.monotonic() - self._aged_s) > _MAINTENANCE_S or self.is_purging:
             ledger = self._app.ledger
             self._aged_s, self.is_purging = self._aged_s + elapsed_s, False
             ledger.age.advance(time.time(), elapsed_s)

@@ -3,10 +3,9 @@
 import dataclasses
 from typing import Any
 
-from alprd.apps.application import ConflictError
 from alprd.apps.billing import payments
 from alprd.apps.billing.money import to_minor
-from alprd.apps.ledger import Correction, Record
+from alprd.apps.ledger import ConflictError, Correction, Record
 from alprd.apps.ledger.corrections import ACCOUNT
 from alprd.apps.times import duration_s
 from alprd.apps.toll import accounts

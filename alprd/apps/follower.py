@@ -6,8 +6,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from alprd.apps.application import Delivery
-from alprd.apps.reads import ClockStep, Read, Withdrawal, from_event
+from alprd.apps.reads import ClockStep, Delivery, Read, Withdrawal, from_event
 from alprd.feed.client import FeedGapError, FeedReader
 from alprd.feed.events import ANNOUNCEMENTS, OUTCOMES, Event
 from alprd.feed.settings import Node
