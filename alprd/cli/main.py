@@ -15,10 +15,11 @@ import alprd
 _COMMANDS = {
     module.rpartition(".")[2]: module
     for module in (
-        *("demo", "read", "run", "tail", "check", "probe", "trigger", "events", "erase", "keygen"),
+        *("demo.demo", "read", "site.run", "feed.tail", "site.check", "site.probe"),
+        *("feed.trigger", "feed.events", "feed.erase", "feed.keygen"),
         *("site.init", "site.reload", "site.certificate"),
         *("site.backup", "site.restore", "site.clock", "site.users", "site.tokens"),
-        *("evaluate", "train", "explain", "worker"),
+        *("evaluate", "train", "explain", "site.worker"),
         *("apps.parking", "apps.toll", "apps.access", "apps.watchlist"),
     )
 }

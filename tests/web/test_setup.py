@@ -7,8 +7,8 @@ import pytest
 import typer
 from playwright.sync_api import expect
 
-from alprd.cli.check import check
 from alprd.cli.ports import free_addresses
+from alprd.cli.site.check import check
 from alprd.cli.site.init import Kind, init
 from alprd.daemon.config import load
 from alprd.daemon.config.editing import edited

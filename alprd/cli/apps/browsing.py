@@ -11,9 +11,9 @@ import typer
 from alprd.apps.reports.listing import history, selection, with_history
 from alprd.cli import options
 from alprd.cli.apps.session import application
-from alprd.cli.apps.tables import print_csv, print_records
 from alprd.cli.site_config import DEFAULT_CONFIG, Config
 from alprd.cli.stderr import say
+from alprd.cli.tables import print_csv, print_records
 from alprd.feed.journal import Journal
 
 

@@ -13,9 +13,9 @@ from alprd.apps.reports.listing import item_lines, span_s
 from alprd.apps.toll import accounts
 from alprd.cli import options
 from alprd.cli.apps import session
-from alprd.cli.apps.tables import print_aligned, print_report
 from alprd.cli.lines import printable
 from alprd.cli.site_config import DEFAULT_CONFIG, Config
+from alprd.cli.tables import print_aligned, print_report
 
 Amount = Annotated[
     str | None, typer.Option("--amount", metavar="AMOUNT", help="If not all that is due.")

@@ -58,7 +58,7 @@ def correct(
     name: str, config: Path, id: str, who: str | None, why: str, **actions: str | bool | None
 ) -> None:
     from alprd.apps.ledger_session import typed_value
-    from alprd.cli.apps.tables import print_records
+    from alprd.cli.tables import print_records
 
     given = {action: value for action, value in actions.items() if value not in (None, False)}
     if len(given) != 1:

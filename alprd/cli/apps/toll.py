@@ -10,10 +10,10 @@ from alprd.apps.reports.listing import selection, span_s
 from alprd.cli import options
 from alprd.cli.apps import money, session
 from alprd.cli.apps.browsing import command_group
-from alprd.cli.apps.tables import print_csv, print_records, print_report
 from alprd.cli.lines import printable
 from alprd.cli.site_config import DEFAULT_CONFIG, Config
 from alprd.cli.stderr import say
+from alprd.cli.tables import print_csv, print_records, print_report
 from alprd.text import fold, normalise
 
 group = command_group(

@@ -8,8 +8,8 @@ from alprd.apps.reports.listing import selection
 from alprd.cli import options
 from alprd.cli.apps import session
 from alprd.cli.apps.browsing import command_group
-from alprd.cli.apps.tables import print_report
 from alprd.cli.site_config import DEFAULT_CONFIG, Config
+from alprd.cli.tables import print_report
 
 group = command_group("watchlist", "Alerts, and crossings.", ("open", "confirmed", "dismissed"))
 

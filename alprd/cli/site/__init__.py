@@ -1,1 +1,1 @@
-"""The commands that look after a site: its backups, its clock and its users."""
+"""The commands that set up, run and maintain a site."""

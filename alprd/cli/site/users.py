@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from alprd.cli.apps.tables import print_aligned
 from alprd.cli.site_config import OptionalConfig, data_folder
 from alprd.cli.stderr import clear_errors, fail, say
+from alprd.cli.tables import print_aligned
 from alprd.daemon.backups import give_to_owner
 from alprd.web.auth.rights import USER_ROLES
 from alprd.web.auth.users import USERS_FILE, Users

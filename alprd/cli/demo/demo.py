@@ -23,7 +23,15 @@ from alprd.apps.ledger import Ledger, ledger_path
 from alprd.apps.reports.takings import takings
 from alprd.cli import options
 from alprd.cli.apps import session
-from alprd.cli.demo_site import APPLICATIONS, CAMERAS, COMMUTER, LATECOMER, VISITOR, WANTED, prepare
+from alprd.cli.demo.example_site import (
+    APPLICATIONS,
+    CAMERAS,
+    COMMUTER,
+    LATECOMER,
+    VISITOR,
+    WANTED,
+    prepare,
+)
 from alprd.cli.lines import event_line
 from alprd.cli.ports import free_addresses, is_free
 from alprd.cli.stderr import INPUT_FAILED, fail, say

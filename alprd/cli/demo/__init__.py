@@ -1,0 +1,1 @@
+"""`alprd demo`, and the site that it runs."""
