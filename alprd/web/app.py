@@ -15,6 +15,7 @@ from alprd.apps.ledger import ConflictError
 from alprd.web.auth import login
 from alprd.web.auth.guard import Guard
 from alprd.web.auth.tokens import Tokens
+from alprd.web.feed_watcher import FeedWatcher
 from alprd.web.pictures import Pictures
 from alprd.web.reader import Reader
 from alprd.web.routes import (
@@ -32,7 +33,6 @@ from alprd.web.routes import (
     users,
 )
 from alprd.web.site import NotFoundError, Site
-from alprd.web.watch import Watch
 
 _ROUTES = (
     cameras,
@@ -62,10 +62,10 @@ def make_app(site: Site, tokens: Tokens, uploaders: tuple[str, ...] = ()) -> Fas
     # Its own pages of documentation would load scripts from the internet.
     app = FastAPI(title="alprd", version=alprd.__version__, docs_url=None, redoc_url=None)
     app.state.site, app.state.tokens = site, tokens
-    app.state.pictures, app.state.reader, app.state.watch = (
+    app.state.pictures, app.state.reader, app.state.feed_watcher = (
         Pictures(site),
         Reader(site),
-        Watch(site),
+        FeedWatcher(site),
     )
     app.include_router(login.router)
     app.include_router(health.router)

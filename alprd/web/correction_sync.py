@@ -18,7 +18,7 @@ _PATIENCE_S = 86_400
 _turn = threading.Lock()
 
 
-def spread(site: Site, pictures: Pictures) -> None:
+def sync_corrections(site: Site, pictures: Pictures) -> None:
     """Does what has not been done yet, so it may run at any time and be cut short anywhere."""
     with _turn, contextlib.closing(Labels(site)) as labels:
         if not (recent := labels.since(time.time() - _PATIENCE_S)):

@@ -18,7 +18,7 @@ from alprd.report import Report
 from alprd.web.app import make_app
 from alprd.web.auth.tokens import Tokens, stored_secret
 from alprd.web.auth.users import Users
-from alprd.web.correction_sync import spread
+from alprd.web.correction_sync import sync_corrections
 from alprd.web.labels import Labels
 from alprd.web.pictures import Pictures
 from alprd.web.settings import Web
@@ -102,7 +102,7 @@ def _upkeep(site: Site, pictures: Pictures, report: Report) -> None:
     while True:
         time.sleep(_SPREAD_S)
         try:
-            spread(site, pictures)
+            sync_corrections(site, pictures)
             if (elapsed_s := time.monotonic() - aged_s) > _UPKEEP_S:
                 aged_s += elapsed_s
                 labels.expire(time.time(), elapsed_s)

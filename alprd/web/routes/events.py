@@ -12,10 +12,10 @@ from alprd.csv_table import BYTE_ORDER_MARK, csv_lines
 from alprd.feed import search as searching
 from alprd.feed.events import decode
 from alprd.moments import moment_s
+from alprd.web.feed_watcher import FeedWatcher
 from alprd.web.labels import Labels
 from alprd.web.routes.context import Limit, Moment, Plate, TheSite, csv_reply
 from alprd.web.site import Site
-from alprd.web.watch import Watch
 
 router = APIRouter(tags=["events"])
 _MOST_ROWS, _MOST_STREAMS, _PAGE = 50_000, 32, 200
@@ -84,23 +84,23 @@ async def stream_events(
 ) -> Response:
     """Server-sent events, each with its seq as its id. 410 says that those asked for are gone."""
     searching.check_types(types)
-    watch: Watch = request.app.state.watch
+    watcher: FeedWatcher = request.app.state.feed_watcher
     after = after if last_event_id is None else last_event_id
     oldest, newest, _ = await asyncio.to_thread(_page, site, after or None)
     if after and not oldest - 1 <= after <= newest:
         raise HTTPException(
             410, f"this journal holds seq {oldest} to {newest}; after=0 gives those"
         )
-    if watch.streams >= _MOST_STREAMS:
+    if watcher.streams >= _MOST_STREAMS:
         raise HTTPException(429, "too many streams are open")
 
     async def follow(seq: int) -> AsyncIterator[bytes]:
-        watch.streams += 1
+        watcher.streams += 1
         end_s = asyncio.get_running_loop().time() + _LONGEST_S
         try:
             yield b"retry: 1000\nid: %d\n\n" % seq
             while asyncio.get_running_loop().time() < end_s and request.state.find_caller():
-                news = watch.news()
+                news = watcher.news()
                 oldest, newest, bodies = await asyncio.to_thread(_page, site, seq)
                 if not oldest - 1 <= seq <= newest:
                     return  # its client comes back, and is told
@@ -115,7 +115,7 @@ async def stream_events(
                 except TimeoutError:
                     yield b":\n\n"
         finally:
-            watch.streams -= 1
+            watcher.streams -= 1
 
     start = newest if after is None else after or oldest - 1
     return StreamingResponse(follow(start), 200, {"x-accel-buffering": "no"}, "text/event-stream")

@@ -17,7 +17,7 @@ from alprd.apps.ledger_session import typed_value
 from alprd.apps.reads import from_event
 from alprd.feed.events import OUTCOMES, Event, picture_ids, place
 from alprd.feed.journal import Journal
-from alprd.web.correction_sync import spread
+from alprd.web.correction_sync import sync_corrections
 from alprd.web.labels import SEEN, Labels
 from alprd.web.routes.context import Limit, Name, Signed, Signer, TheSigner, TheSite
 from alprd.web.site import NotFoundError, Site
@@ -86,9 +86,9 @@ def _read_item(event: Event) -> dict[str, Any]:
     return {"reason": "unread" if event["type"] == "unread" else "unsure"} | event | own
 
 
-def _spread(request: Request, site: Site) -> None:
+def _sync(request: Request, site: Site) -> None:
     with contextlib.suppress(sqlite3.Error, OSError, ValueError):  # it is stored, and tried again
-        spread(site, request.app.state.pictures)
+        sync_corrections(site, request.app.state.pictures)
 
 
 @router.post("/passages/{id}/corrections", status_code=204)
@@ -109,7 +109,7 @@ def correct_passage(
         if change.action == "accept":  # its text, and not whatever is odd about its stay
             change = change.model_copy(update={"action": "plate", "value": text})
         labels.note([from_event(event, "")], change.correction(None, signer))
-    _spread(request, site)
+    _sync(request, site)
 
 
 @router.post("/{application}/records/{id}/corrections")
@@ -133,7 +133,7 @@ def correct_record(
         correction = dataclasses.replace(correction, action=SEEN, value="")
     with contextlib.closing(Labels(site)) as labels:
         labels.note([read for read in reads if read.camera != BY_HAND], correction)
-    _spread(request, site)
+    _sync(request, site)
     return records
 
 

@@ -1,21 +1,21 @@
 // The frame around the pages.
 
-import { accounts } from "./accounts.js";
-import { watchAlerts } from "./alerts.js";
-import { call, get, repeat } from "./api.js";
-import { crossings } from "./crossings.js";
-import { lanes } from "./lanes.js";
-import { lists } from "./lists.js";
-import { el, useCurrencies, words } from "./parts.js";
-import { changePassword, people } from "./people.js";
-import { records } from "./records.js";
-import { review } from "./review.js";
-import { search } from "./search.js";
-import { setup } from "./setup.js";
-import { takings } from "./takings.js";
-import { till } from "./till.js";
-import { useZone } from "./times.js";
-import { zones } from "./zones.js";
+import { accounts } from "./pages/accounts.js";
+import { watchAlerts } from "./parts/alerts.js";
+import { call, get, repeat } from "./parts/api.js";
+import { crossings } from "./pages/crossings.js";
+import { lanes } from "./pages/lanes.js";
+import { lists } from "./pages/lists.js";
+import { el, useCurrencies, words } from "./parts/elements.js";
+import { changePassword, people } from "./pages/people.js";
+import { records } from "./pages/records.js";
+import { review } from "./pages/review.js";
+import { search } from "./pages/search.js";
+import { setup } from "./setup/page.js";
+import { takings } from "./pages/takings.js";
+import { payPage } from "./pages/pay.js";
+import { useZone } from "./parts/times.js";
+import { zones } from "./pages/zones.js";
 
 const site = { ...(await get("/v1/site")), wanted: new Set() };
 const { parking, toll, access, watchlist } = site.applications;
@@ -23,7 +23,7 @@ const isUser = site.may_write || site.role === "viewer";
 const noPages = async (main) => main.append(el("p", "This token is for a device, and has no pages."));
 const offered = isUser ? {
   live: ["Lanes", lanes],
-  pay: (parking || toll) && ["Pay", till],
+  pay: (parking || toll) && ["Pay", payPage],
   review: ["Review", review],
   search: ["Search", search],
   parking: parking && ["Parking", records("parking")],
@@ -37,7 +37,7 @@ const offered = isUser ? {
   zones: Object.keys(site.cameras).length && ["Zones", zones],
   setup: site.role === "administrator" && ["Set-up", setup],
   people: site.role === "administrator" && ["People", people],
-} : { pay: { shop: ["Validate", till], pay_station: ["Pay", till] }[site.role] ?? ["No pages", noPages] };
+} : { pay: { shop: ["Validate", payPage], pay_station: ["Pay", payPage] }[site.role] ?? ["No pages", noPages] };
 const pages = Object.fromEntries(Object.entries(offered).filter(([, page]) => page));
 const isEmpty = !Object.keys(site.cameras).length && !Object.keys(site.applications).length;
 const first = isEmpty && pages.setup ? "setup" : Object.keys(pages)[0];

@@ -1,9 +1,9 @@
 // The statements of all toll accounts, and payments into them.
 
-import { address, call, get, newId } from "./api.js";
-import { methods, paymentTable } from "./bills.js";
-import { days, dialog, el, facts, field, form, money, plate, table, toast } from "./parts.js";
-import { today, dated } from "./times.js";
+import { address, call, get, newId } from "../parts/api.js";
+import { methods, paymentTable } from "../parts/bills.js";
+import { days, dialog, el, facts, field, form, money, plate, table, toast } from "../parts/elements.js";
+import { today, dated } from "../parts/times.js";
 
 const SUMS = { Opening: "opening_minor", Charged: "charged_minor", Paid: "paid_minor", Balance: "closing_minor" };
 

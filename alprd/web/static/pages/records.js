@@ -1,11 +1,11 @@
 // An application's ledger.
 
-import { address, call, follow, get } from "./api.js";
-import { billParts, billState, billsPath, dueNow } from "./bills.js";
-import { correcting } from "./correcting.js";
+import { address, call, follow, get } from "../parts/api.js";
+import { billParts, billState, billsPath, dueNow } from "../parts/bills.js";
+import { correcting } from "../parts/correcting.js";
 import { occupancyText } from "./lanes.js";
-import { cameraOf, days, dialog, el, evidence, facts, field, form, money, partial, plate, state, table, words } from "./parts.js";
-import { when } from "./times.js";
+import { cameraOf, days, dialog, el, evidence, facts, field, form, money, partial, plate, state, table, words } from "../parts/elements.js";
+import { when } from "../parts/times.js";
 
 const LIMIT = 100;
 const STATES = {

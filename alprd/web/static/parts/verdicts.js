@@ -1,6 +1,6 @@
 // What a gate has decided, in words and a tone: go, stop, ask or idle.
 
-import { title } from "./parts.js";
+import { title } from "./elements.js";
 
 const REASONS = {
   visitor: "Visitor", permit: "Permit holder", paid: "Paid", free: "Nothing to pay", account: "On account",

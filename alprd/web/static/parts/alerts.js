@@ -1,7 +1,7 @@
 // Watchlist hits, as a banner with a sound on every page, until someone acknowledges them.
 
 import { call, get } from "./api.js";
-import { cameraOf, el, picture, plate, toast, words } from "./parts.js";
+import { cameraOf, el, picture, plate, toast, words } from "./elements.js";
 import { when } from "./times.js";
 
 const [POLL_MS, SHOWN] = [1500, 3];

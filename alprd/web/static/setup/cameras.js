@@ -1,8 +1,8 @@
 // Adding a camera, and seeing what its picture needs.
 
-import { call, get, repeat } from "./api.js";
-import { choice, dialog, el, field, form, state } from "./parts.js";
-import { draw, fetchFrame } from "./picture.js";
+import { call, get, repeat } from "../parts/api.js";
+import { choice, dialog, el, field, form, state } from "../parts/elements.js";
+import { draw, fetchFrame } from "../parts/picture.js";
 import { save } from "./saving.js";
 
 export const nameInput = () => el("input", { required: true, pattern: "[A-Za-z0-9][\\w\\-]{0,63}", title: "Letters, digits, - and _", autocapitalize: "none" });

@@ -1,7 +1,7 @@
 // The form that corrects a record, or a read that has no `application`.
 
 import { call } from "./api.js";
-import { el, field, form, money, toast } from "./parts.js";
+import { el, field, form, money, toast } from "./elements.js";
 import { instant } from "./times.js";
 
 const EXTRAS = { fee: "Set the fee", entered: "Set the entry", left: "Set the exit" };

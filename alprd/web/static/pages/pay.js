@@ -1,11 +1,11 @@
 // Finding a vehicle by any part of its plate, to take its payment or to validate its stay.
 
-import { get } from "./api.js";
-import { billParts, billState, billsPath } from "./bills.js";
-import { el, evidence, facts, field, form, money, plate, words } from "./parts.js";
-import { since, when } from "./times.js";
+import { get } from "../parts/api.js";
+import { billParts, billState, billsPath } from "../parts/bills.js";
+import { el, evidence, facts, field, form, money, plate, words } from "../parts/elements.js";
+import { since, when } from "../parts/times.js";
 
-export async function till(main, site) {
+export async function payPage(main, site) {
   const names = ["parking", "toll"].filter((name) => site.applications[name] && (name === "parking" || site.role !== "shop"));
   const text = el("input.plate", { type: "search", required: true, autocomplete: "off", spellcheck: false });
   const results = el("div.cameras");

@@ -8,7 +8,7 @@ from alprd.feed.client import FeedGapError, FeedReader
 from alprd.web.site import Site
 
 
-class Watch:
+class FeedWatcher:
     def __init__(self, site: Site) -> None:
         self._feed, self._news = site.feed, asyncio.Event()
         self._thread: threading.Thread | None = None
@@ -22,7 +22,7 @@ class Watch:
             self._thread.start()
         return self._news
 
-    def _ring(self) -> None:
+    def _wake_streams(self) -> None:
         self._news.set()
         self._news = asyncio.Event()
 
@@ -33,4 +33,4 @@ class Watch:
             with contextlib.closing(reader), contextlib.suppress(FeedGapError):
                 while True:
                     if reader.poll(1) or reader.replayed:
-                        loop.call_soon_threadsafe(self._ring)
+                        loop.call_soon_threadsafe(self._wake_streams)

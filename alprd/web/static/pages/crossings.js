@@ -1,8 +1,8 @@
 // The border's log: every passage at the watchlist's entries and exits.
 
-import { address, get } from "./api.js";
-import { cameraOf, days, dialog, el, evidence, field, form, partial, percent, plate, table } from "./parts.js";
-import { when } from "./times.js";
+import { address, get } from "../parts/api.js";
+import { cameraOf, days, dialog, el, evidence, field, form, partial, percent, plate, table } from "../parts/elements.js";
+import { when } from "../parts/times.js";
 
 const LIMIT = 200;
 const COLUMNS = { Plate: (c) => plate(c.text), Way: (c) => c.way ?? "unknown", Time: (c) => when(c.passed), Camera: cameraOf, Confidence: (c) => percent(c.confidence) };

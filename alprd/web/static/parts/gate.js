@@ -2,7 +2,7 @@
 
 import { call, newId } from "./api.js";
 import { billsPath, showReceipt } from "./bills.js";
-import { dialog, el, field, form, money, picture, plate, toast } from "./parts.js";
+import { dialog, el, field, form, money, picture, plate, toast } from "./elements.js";
 import { when } from "./times.js";
 import { verdict } from "./verdicts.js";
 

@@ -1,9 +1,9 @@
 // What waits for a person, one at a time, by keyboard.
 
-import { follow, get } from "./api.js";
-import { correcting } from "./correcting.js";
-import { cameraOf, el, evidence, facts, percent, plate, table, words } from "./parts.js";
-import { when } from "./times.js";
+import { follow, get } from "../parts/api.js";
+import { correcting } from "../parts/correcting.js";
+import { cameraOf, el, evidence, facts, percent, plate, table, words } from "../parts/elements.js";
+import { when } from "../parts/times.js";
 
 const key = (item) => `${item.application} ${item.id}`;
 const time = (item) => when(item.time ?? item.passed ?? item.left ?? item.entered);

@@ -1,7 +1,7 @@
 // A car park's tariff beside example fees, and a toll's prices.
 
-import { call } from "./api.js";
-import { el, field, form, money, table } from "./parts.js";
+import { call } from "../parts/api.js";
+import { el, field, form, money, table } from "../parts/elements.js";
 import { save } from "./saving.js";
 
 const EXAMPLES = { days: "mon-fri", hours: "07:00-17:00", each: "30m", until: "07:00", length: "1h" };

@@ -1,7 +1,7 @@
 // Editing the lists of plates.
 
-import { address, call, get } from "./api.js";
-import { dialog, el, field, filterForm, form, plate, table, title, toast } from "./parts.js";
+import { address, call, get } from "../parts/api.js";
+import { dialog, el, field, filterForm, form, plate, table, title, toast } from "../parts/elements.js";
 
 const EXAMPLES = { valid_from: "2026-01-31", valid_to: "2026-12-31", days: "Mon-Fri", hours: "07:00-19:00", priority: "high, normal or low" };
 const SHOWN = 30;

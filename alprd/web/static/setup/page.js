@@ -1,12 +1,12 @@
 // The Set-up page: cameras, gates, prices, and the changes that can be undone.
 
-import { get } from "./api.js";
-import { el, form, table } from "./parts.js";
+import { get } from "../parts/api.js";
+import { el, form, table } from "../parts/elements.js";
 import { save } from "./saving.js";
-import { cameraCards } from "./setup-cameras.js";
-import { gateCard } from "./setup-gates.js";
-import { priceCard, tariffCard } from "./setup-prices.js";
-import { when } from "./times.js";
+import { cameraCards } from "./cameras.js";
+import { gateCard } from "./gates.js";
+import { priceCard, tariffCard } from "./prices.js";
+import { when } from "../parts/times.js";
 
 export async function setup(main, site, signal) {
   const settings = await get("/v1/settings");

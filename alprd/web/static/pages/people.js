@@ -1,8 +1,8 @@
 // Users, tokens, and one's own password.
 
-import { call, get } from "./api.js";
-import { choice, dialog, el, field, form, table, toast, words } from "./parts.js";
-import { when } from "./times.js";
+import { call, get } from "../parts/api.js";
+import { choice, dialog, el, field, form, table, toast, words } from "../parts/elements.js";
+import { when } from "../parts/times.js";
 
 const ROLES = ["attendant", "viewer", "administrator"];
 const PURPOSES = ["pay_station", "shop", "uploader", "trigger", "sign"];

@@ -1,9 +1,9 @@
 // The money that was taken, and how full the car park was.
 
-import { address, follow, get } from "./api.js";
-import { barChart } from "./chart.js";
-import { amount, choice, days, el, field, filterForm, money, table, title } from "./parts.js";
-import { addDays, today, when } from "./times.js";
+import { address, follow, get } from "../parts/api.js";
+import { barChart } from "../parts/chart.js";
+import { amount, choice, days, el, field, filterForm, money, table, title } from "../parts/elements.js";
+import { addDays, today, when } from "../parts/times.js";
 
 // A day without takings is a gap in the chart, not left out of it.
 function everyDay(bars, { since, until }) {

@@ -1,9 +1,9 @@
 // A gate's camera and relay, and testing the relay.
 
-import { call, get, newId } from "./api.js";
-import { choice, dialog, el, field, form, table } from "./parts.js";
+import { call, get, newId } from "../parts/api.js";
+import { choice, dialog, el, field, form, table } from "../parts/elements.js";
 import { save } from "./saving.js";
-import { nameInput } from "./setup-cameras.js";
+import { nameInput } from "./cameras.js";
 
 const RELAYS = { "": "as it is", http: "an HTTP relay", gpio: "a GPIO line" };
 // A relay has this long to answer.

@@ -1,7 +1,7 @@
 // Saving a change to the configuration.
 
-import { call, get } from "./api.js";
-import { toast } from "./parts.js";
+import { call, get } from "../parts/api.js";
+import { toast } from "../parts/elements.js";
 
 const [PAUSE_MS, TRIES] = [400, 75];
 

@@ -1,11 +1,11 @@
 // The attendant's screen: each lane's picture and gate, and passages as they come.
 
-import { follow, get, repeat } from "./api.js";
-import { gatePanel } from "./gate.js";
-import { el, picture, state } from "./parts.js";
-import { draw, fetchFrame } from "./picture.js";
+import { follow, get, repeat } from "../parts/api.js";
+import { gatePanel } from "../parts/gate.js";
+import { el, picture, state } from "../parts/elements.js";
+import { draw, fetchFrame } from "../parts/picture.js";
 import { passageTable } from "./search.js";
-import { verdict } from "./verdicts.js";
+import { verdict } from "../parts/verdicts.js";
 
 // When the keys move to another lane by themselves, a press this soon was meant for the last.
 const SETTLE_MS = 1500;

@@ -1,9 +1,9 @@
 // Drawing a camera's zone and masks, and saving them.
 
-import { repeat } from "./api.js";
-import { el, field, form } from "./parts.js";
-import { draw, fetchFrame } from "./picture.js";
-import { save } from "./saving.js";
+import { repeat } from "../parts/api.js";
+import { el, field, form } from "../parts/elements.js";
+import { draw, fetchFrame } from "../parts/picture.js";
+import { save } from "../setup/saving.js";
 
 const whole = (points) => points?.length >= 3;
 

@@ -1,7 +1,7 @@
 // A stay's or a charge's money: what is due, and paying, validating, refunding and its receipt.
 
 import { call, get, newId } from "./api.js";
-import { amount, choice, dialog, el, field, form, money, state, table, title, toast } from "./parts.js";
+import { amount, choice, dialog, el, field, form, money, state, table, title, toast } from "./elements.js";
 import { dated } from "./times.js";
 
 export const billsPath = (name) => (name === "parking" ? "/v1/parking/stays" : "/v1/toll/charges");

@@ -1,9 +1,9 @@
 // Searching the journal.
 
-import { address, get } from "./api.js";
-import { correcting } from "./correcting.js";
-import { cameraOf, dialog, el, evidence, facts, field, form, partial, percent, picture, plate, table, words } from "./parts.js";
-import { instant, when } from "./times.js";
+import { address, get } from "../parts/api.js";
+import { correcting } from "../parts/correcting.js";
+import { cameraOf, dialog, el, evidence, facts, field, form, partial, percent, picture, plate, table, words } from "../parts/elements.js";
+import { instant, when } from "../parts/times.js";
 
 const LIMIT = 200;
 
