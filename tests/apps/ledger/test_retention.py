@@ -9,10 +9,10 @@ from alprd.apps.ledger.erase import erase
 from alprd.apps.ledger.retention import expiry_warning, purge
 from alprd.apps.reports.takings import takings
 from alprd.feed.settings import Retention
+from tests.apps.access.test_access import make as make_gate
 from tests.apps.bench import Bench, read
-from tests.apps.test_access import make as make_gate
-from tests.apps.test_parking import SECTION as PARKING
-from tests.apps.test_toll import make as make_toll
+from tests.apps.parking.test_parking import SECTION as PARKING
+from tests.apps.toll.test_toll import make as make_toll
 
 
 def age(bench, days):

@@ -17,7 +17,7 @@ def parse(tmp_path):
     return parse
 
 
-@pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "config").glob("*.yaml")))
+@pytest.mark.parametrize("path", sorted((Path(__file__).parents[3] / "config").glob("*.yaml")))
 def test_the_examples_are_valid(path):
     assert load(path).cameras or load(path).nats.follow
 

@@ -12,7 +12,7 @@ from alprd.feed import storage
 from alprd.feed.journal import Journal
 from tests.apps.bench import Bench, read
 
-FORMAT_1 = Path(__file__).parents[1] / "stored" / "format-1" / "data"
+FORMAT_1 = Path(__file__).parents[2] / "stored" / "format-1" / "data"
 FILES = ["journal.db", *(f"ledgers/{path.name}" for path in sorted(FORMAT_1.glob("ledgers/*.db")))]
 CAR_PARK = """
 currency: EUR

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from alprd.web.settings import Web
 from benchmarks.rig.console import READ_TOKEN, TOKEN, Console
-from tests.web.test_api import form
+from tests.web.routes.test_api import form
 
 NAMED, OTHER = "127.0.0.2", "127.0.0.3"
 READER = "/v1/plate-reader/"

@@ -9,7 +9,7 @@ from alprd.daemon.config.editing import edited
 from alprd.daemon.config.file import ConfigFile
 from alprd.daemon.config.site_file import SiteFile
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 TEXT = """\
 # The yard.
 web:
