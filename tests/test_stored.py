@@ -105,7 +105,7 @@ def test_money_logins_and_a_waiting_car_go_on_from_format_2(make_daemon, cli, tm
     clock.shift(unix_time(old_events(FORMAT_2)[-1]["time"]) + 20 - time.time())
     site.start(env=clock.env)
 
-    def pay(subject, token=logins["checkout"], **payment):
+    def pay(subject, token=logins["till"], **payment):
         return site.call("POST", f"/v1/{subject}/payments", payment | {"why": "paid"}, token).json
 
     repeat = pay("parking/stays/KART4827", amount="0.50", method="card", id="card-1")

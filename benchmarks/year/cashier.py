@@ -49,7 +49,7 @@ class Cashier:
             return
 
         def request(app):
-            note = signed(app, "payment", "", "checkout", "paid", id if has_id else None, "card")
+            note = signed(app, "payment", "", "till", "paid", id if has_id else None, "card")
             return checkout.pay(app, typed, _typed(right_minor), note)
 
         if paid := self._ask(vehicle.application, request):
@@ -81,7 +81,7 @@ class Cashier:
             self.book[entry.id] = dataclasses.replace(entry, time_s=self._clock.true_s)
 
     def _request(self, app, entry):
-        note = signed(app, entry.kind, "", "checkout", "paid", entry.id, "card")
+        note = signed(app, entry.kind, "", "till", "paid", entry.id, "card")
         if entry.kind == "reversal":
             return checkout.reverse(app, entry.payment, note)
         if entry.account:

@@ -77,7 +77,7 @@ class Bench:
         return self.pay(typed, time, amount, action="refund", **more)
 
     def do(self, act, *arguments, time, action="", id=None, method=None, who="tester"):
-        """Calls one of the checkout's functions, which take the application first and a note last."""
+        """Calls a function of `checkout`. Those take the application first and a note last."""
         note = Correction("", at(time), who, "a reason", action, "", id, method)
         with transaction(self.ledger.database):
             return act(self.app, *arguments, note)

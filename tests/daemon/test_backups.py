@@ -154,10 +154,10 @@ def test_the_backup_of_a_node_that_lost_its_data_is_not_taken_for_the_newest(dat
 def test_a_restore_revives_no_revoked_token_but_gives_a_new_machine_its_logins(
     data, shelf, tmp_path
 ):
-    token = Users(data).add_token("checkout", "pay_station")
+    token = Users(data).add_token("till", "pay_station")
     (data / "web-token").write_text("the old one")
     made = backups.back_up(data, shelf)
-    Users(data).remove("checkout", ("pay_station",))
+    Users(data).remove("till", ("pay_station",))
     (data / "web-token").write_text("the new one")
     backups.restore(made, data)
     assert not Users(data).by_token(token) and (data / "web-token").read_text() == "the new one"

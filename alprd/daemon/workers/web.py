@@ -85,7 +85,7 @@ def main(supervisor: SupervisorChannel, settings: Web, site: Site) -> int:
     )
     where = "" if settings.token else f"; its token is in {token_file}"
     log.info("the console is at %s%s", settings.url, where)
-    upkeep = threading.Thread(
+    maintenance = threading.Thread(
         target=_upkeep, args=(site, app.state.pictures, supervisor.report), daemon=True
     )
     with contextlib.ExitStack() as stack:
@@ -93,7 +93,7 @@ def main(supervisor: SupervisorChannel, settings: Web, site: Site) -> int:
             stack.callback(users.connect().close)
         except (sqlite3.Error, OSError, ValueError) as error:
             supervisor.report.set_problem("users", f"only the tokens can log in: {error}")
-        return asyncio.run(_serve(supervisor, _Server(config), listener, upkeep))
+        return asyncio.run(_serve(supervisor, _Server(config), listener, maintenance))
 
 
 def _upkeep(site: Site, pictures: Pictures, report: Report) -> None:
@@ -115,16 +115,16 @@ async def _serve(
     supervisor: SupervisorChannel,
     server: _Server,
     listener: socket.socket,
-    upkeep: threading.Thread,
+    maintenance: threading.Thread,
 ) -> int:
     """Reports from the server's own loop, so that a stuck one falls silent."""
     serving = asyncio.create_task(server.serve([listener]))
-    upkeep.start()
+    maintenance.start()
     while not supervisor.stopping and not serving.done():
         await asyncio.sleep(_TURN_S)
         server.drop_idle(time.monotonic())
         supervisor.progress()
-        if not upkeep.is_alive():
+        if not maintenance.is_alive():
             return 1
     if not supervisor.stopping:
         await serving

@@ -34,9 +34,9 @@ def book(toll, amount, action="payment", account="acme", **more):
 
 def test_a_repeat_with_its_id_gets_the_same_answer_and_books_nothing(park):
     two_bills(park)
-    first, events = park.pay("A1", "12:00", id="checkout-1", method="Card"), park.events()
-    assert park.pay("a-1", "2026-03-20 12:00", id="checkout-1") == first
-    assert [(p["id"], p["method"]) for p in first["payments"]] == [("checkout-1", "card")]
+    first, events = park.pay("A1", "12:00", id="till-1", method="Card"), park.events()
+    assert park.pay("a-1", "2026-03-20 12:00", id="till-1") == first
+    assert [(p["id"], p["method"]) for p in first["payments"]] == [("till-1", "card")]
     assert money(park) == [("settled", 200, 200, 0), ("due", 200, 0, 200)]
     assert park.events() == events
 
@@ -45,7 +45,7 @@ def test_a_repeat_with_its_id_gets_the_same_answer_and_books_nothing(park):
 def test_an_id_cannot_be_used_for_something_else(park, other):
     park.stay("A1", "08:00", "09:00")
     park.stay("B2", "08:30", "09:30")
-    request = {"typed": "A1", "time": "12:00", "amount": "1", "id": "checkout-1"}
+    request = {"typed": "A1", "time": "12:00", "amount": "1", "id": "till-1"}
     park.pay(**request)
     with pytest.raises(ConflictError, match="belongs to another payment"):
         park.pay(**request | other)
@@ -103,32 +103,32 @@ def test_a_refund_without_an_amount_gives_back_what_was_paid_too_much(park):
 
 def test_a_reversal_makes_the_bill_due_again_once(park):
     park.stay("A1", "08:00", "09:00")
-    park.pay("A1", "09:30", id="checkout-1")
+    park.pay("A1", "09:30", id="till-1")
     for time in ("10:00", "10:01"):
-        park.do(checkout.reverse, "checkout-1", time=time)
+        park.do(checkout.reverse, "till-1", time=time)
     assert money(park) == [("due", 200, 0, 200)]
-    assert park.pay("A1", "10:02", id="checkout-1")["due_minor"] == 200  # a late repeat
+    assert park.pay("A1", "10:02", id="till-1")["due_minor"] == 200  # a late repeat
     with pytest.raises(ValueError, match="no payment with the id"):
         park.do(checkout.reverse, "checkout-2", time="10:03")
 
 
 def test_a_reversed_payment_gives_no_time_to_leave(park):
-    park.take(read("a", "A1", "08:00")).pay("A1", "08:55", id="checkout-1")
-    park.do(checkout.reverse, "checkout-1", time="08:56")
+    park.take(read("a", "A1", "08:00")).pay("A1", "08:55", id="till-1")
+    park.do(checkout.reverse, "till-1", time="08:56")
     assert money(park.take(read("b", "A1", "09:05"))) == [("due", 400, 0, 400)]
 
 
 def test_a_payment_that_was_partly_refunded_cannot_be_reversed(park):
     park.stay("A1", "08:00", "09:00")
-    park.pay("A1", "09:30", id="checkout-1")
+    park.pay("A1", "09:30", id="till-1")
     park.refund("A1", "09:40", "0.50")
     with pytest.raises(ValueError, match="has been refunded"):
-        park.do(checkout.reverse, "checkout-1", time="10:00")
+        park.do(checkout.reverse, "till-1", time="10:00")
 
 
 def test_a_toll_whose_payment_is_reversed_is_due_and_is_kept(toll):
-    toll.take(read("a", "X1", "08:00")).pay("X1", "09:00", id="checkout-1")
-    toll.do(checkout.reverse, "checkout-1", time="10:00")
+    toll.take(read("a", "X1", "08:00")).pay("X1", "09:00", id="till-1")
+    toll.do(checkout.reverse, "till-1", time="10:00")
     assert money(toll) == [("charged", 300, 0, 300)]
     assert [found["text"] for found in checkout.search(toll.app, "X")] == ["X1"]
 

@@ -33,7 +33,7 @@ def test_a_restored_ledger_gets_back_all_that_it_had_published(site, by_hand):
     site.at("08:30").change_tariff(DEARER)
     site.see("in", "B2", "09:00")
     site.see("out", "A1", "10:00")
-    site.pay("A1", "10:05", id="checkout-1")
+    site.pay("A1", "10:05", id="till-1")
     site.do("10:10", checkout.refund, "A1", "1", action="refund")
     site.see("front", "VAN1", "11:00")
     for time in ("11:05", "11:10"):
@@ -42,7 +42,7 @@ def test_a_restored_ledger_gets_back_all_that_it_had_published(site, by_hand):
     for name in ("parking", "toll"):
         site.restore(backup, name, by_hand)
     assert (books(site), site.hub.journal.newest(), problems(site)) == (before, newest, [])
-    site.pay("A1", "11:20", id="checkout-1")
+    site.pay("A1", "11:20", id="till-1")
     site.see("out", "B2", "11:30")
     assert site.bills() == [("A1", "settled", None, 300, 300), ("B2", "due", None, 1500, 0)]
 
@@ -85,11 +85,11 @@ def test_after_a_restored_folder_the_consumer_follows_the_ledger(site, by_hand):
     site.see("in", "A1", "08:00")
     backup = site.back_up(1)
     site.pay("A1", "09:30", "1")
-    site.pay("A1", "09:35", "1.50", id="checkout-1")
+    site.pay("A1", "09:35", "1.50", id="till-1")
     site.see("out", "A1", "10:00")
     site.restore(backup, by_hand=by_hand)
     assert site.bills() == [("A1", "due", None, 400, 0)]
-    site.pay("A1", "11:00", "1.50", id="checkout-1")
+    site.pay("A1", "11:00", "1.50", id="till-1")
     assert site.bills() == [("A1", "due", None, 400, 150)]
 
 

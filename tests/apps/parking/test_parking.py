@@ -27,7 +27,7 @@ def told(bench):
 
 
 def pay(bench, plate, time, amount=None):
-    payment = Correction("", at(time), "checkout", "paid", "payment")
+    payment = Correction("", at(time), "till", "paid", "payment")
     return payments.pay(bench.app, checkout.find(bench.app, plate), amount, payment)
 
 

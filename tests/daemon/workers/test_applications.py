@@ -136,13 +136,13 @@ def test_an_operators_day(make_daemon, cli, tmp_path):
     id, *_, reason = run("parking", "review").splitlines()[1].split()
     assert reason == "no_entry"
     assert "give one of" in run("parking", "correct", id, "--why", "x", status=2)
-    run("parking", "correct", id, "--entered", "3h", "--why", "its ticket", "--by", "checkout 2")
+    run("parking", "correct", id, "--entered", "3h", "--why", "its ticket", "--by", "till 2")
     site.wait_for_events("parking", text="GONE123", fee_minor=300)
     assert json.loads(run("parking", "quote", id, "--json"))["due_minor"] == 300
     assert id in run("parking", "list", "--state", "void")
     (stay,) = map(json.loads, run("parking", "list", "--plate", "GO*", "--json").splitlines())
     assert (stay["corrections"][0]["by"], stay["corrections"][0]["why"]) == (
-        "checkout 2",
+        "till 2",
         "its ticket",
     )
     assert "payment,2.00" in run("parking", "export", "--corrections")
