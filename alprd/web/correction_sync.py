@@ -8,8 +8,8 @@ import threading
 import time
 
 from alprd.apps.ledger import AMONG, Correction, Ledger, among
+from alprd.apps.ledger.labels import Labels
 from alprd.apps.reads import Read
-from alprd.web.labels import Labels
 from alprd.web.pictures import Pictures
 from alprd.web.site import Site
 
@@ -20,7 +20,7 @@ _turn = threading.Lock()
 
 def sync_corrections(site: Site, pictures: Pictures) -> None:
     """Does what has not been done yet, so it may run at any time and be cut short anywhere."""
-    with _turn, contextlib.closing(Labels(site)) as labels:
+    with _turn, contextlib.closing(Labels(site.data_dir)) as labels:
         if not (recent := labels.since(time.time() - _PATIENCE_S)):
             return
         for name in site.applications:

@@ -12,6 +12,7 @@ from typing import Any
 
 import uvicorn
 
+from alprd.apps.ledger.labels import Labels
 from alprd.daemon.listening import cause_of, may_pass
 from alprd.daemon.worker import MISCONFIGURED, SupervisorChannel
 from alprd.report import Report
@@ -19,7 +20,6 @@ from alprd.web.app import make_app
 from alprd.web.auth.tokens import Tokens, stored_secret
 from alprd.web.auth.users import Users
 from alprd.web.correction_sync import sync_corrections
-from alprd.web.labels import Labels
 from alprd.web.pictures import Pictures
 from alprd.web.settings import Web
 from alprd.web.site import Site
@@ -97,7 +97,7 @@ def main(supervisor: SupervisorChannel, settings: Web, site: Site) -> int:
 
 
 def _upkeep(site: Site, pictures: Pictures, report: Report) -> None:
-    labels, aged_s = Labels(site), time.monotonic()
+    labels, aged_s = Labels(site.data_dir), time.monotonic()
     labels.resume(time.time())
     while True:
         time.sleep(_SPREAD_S)
@@ -105,7 +105,7 @@ def _upkeep(site: Site, pictures: Pictures, report: Report) -> None:
             sync_corrections(site, pictures)
             if (elapsed_s := time.monotonic() - aged_s) > _UPKEEP_S:
                 aged_s += elapsed_s
-                labels.expire(time.time(), elapsed_s)
+                labels.expire(time.time(), elapsed_s, site.retention)
             report.set_problem("review", None)
         except (sqlite3.Error, OSError, ValueError) as error:
             report.set_problem("review", f"corrections are waiting: {error}")

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
+from alprd.apps.ledger.labels import Labels
 from alprd.csv_table import BYTE_ORDER_MARK, csv_lines
 from alprd.feed import search as searching
 from alprd.feed.events import decode
 from alprd.moments import moment_s
 from alprd.web.feed_watcher import FeedWatcher
-from alprd.web.labels import Labels
 from alprd.web.routes.context import Limit, Moment, Plate, TheSite, csv_reply
 from alprd.web.site import Site
 
@@ -40,7 +40,7 @@ Terms = Annotated[dict[str, Any], Depends(_query)]
 
 def _found(site: Site, terms: dict[str, Any], most: int) -> list[dict[str, Any]]:
     """Oldest first. A plate is sought as it was read, and as it was corrected."""
-    with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
+    with site.journal() as journal, contextlib.closing(Labels(site.data_dir)) as labels:
         also = labels.texts(searching.plate_pattern(terms["plate"])) if terms["plate"] else ()
         events, texts = (
             searching.search(journal, searching.Query(**terms, last=most, also=tuple(also))),

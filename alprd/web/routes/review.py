@@ -13,12 +13,12 @@ from pydantic import Field
 from alprd.apps.billing.application import Billing
 from alprd.apps.billing.cases import BY_HAND
 from alprd.apps.ledger import Correction, Record
+from alprd.apps.ledger.labels import SEEN, Labels
 from alprd.apps.ledger_session import typed_value
 from alprd.apps.reads import from_event
 from alprd.feed.events import OUTCOMES, Event, picture_ids, place
 from alprd.feed.journal import Journal
 from alprd.web.correction_sync import sync_corrections
-from alprd.web.labels import SEEN, Labels
 from alprd.web.routes.context import Limit, Name, Signed, Signer, TheSigner, TheSite
 from alprd.web.site import NotFoundError, Site
 
@@ -66,7 +66,7 @@ def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
             """By a record in review, or by someone who has dealt with it in a ledger."""
             return id in covered or any(ledger.value(_CORRECTED, id) for ledger in ledgers)
 
-        labels = stack.enter_context(contextlib.closing(Labels(site)))
+        labels = stack.enter_context(contextlib.closing(Labels(site.data_dir)))
         unsure = (event for event in labels.unsure(journal) if not is_covered(event["id"]))
         queues.append(list(map(_read_item, itertools.islice(unsure, limit))))
     # In turn, so that a long queue hides no other.
@@ -99,7 +99,7 @@ def correct_passage(
 
     It reaches every ledger that holds the passage.
     """
-    with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
+    with site.journal() as journal, contextlib.closing(Labels(site.data_dir)) as labels:
         event = journal.event(id)
         if not event or event["type"] not in OUTCOMES:
             raise NotFoundError("the journal holds no passage with this id")
@@ -131,7 +131,7 @@ def correct_record(
         correction = dataclasses.replace(correction, action="plate", value=records[0]["text"])
     elif change.action != "plate":
         correction = dataclasses.replace(correction, action=SEEN, value="")
-    with contextlib.closing(Labels(site)) as labels:
+    with contextlib.closing(Labels(site.data_dir)) as labels:
         labels.note([read for read in reads if read.camera != BY_HAND], correction)
     _sync(request, site)
     return records
@@ -140,7 +140,7 @@ def correct_record(
 @router.get("/labels.zip", response_class=Response)
 def export_labels(site: TheSite) -> Response:
     """The corrected and accepted reads, as a folder for `alprd train`."""
-    with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
+    with site.journal() as journal, contextlib.closing(Labels(site.data_dir)) as labels:
         labels.export(journal, file := io.BytesIO())
     headers = {"content-disposition": 'attachment; filename="labelled.zip"'}
     return Response(file.getvalue(), 200, headers, "application/zip")

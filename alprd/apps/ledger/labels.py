@@ -1,18 +1,20 @@
-"""What people have said of single reads. It is a ledger, so retention and erasing reach it."""
+"""The console's corrections of single reads. Kept as a ledger, so they expire and are erased."""
 
 import dataclasses
 import zipfile
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import IO
 
-from alprd.apps.ledger import AMONG, Correction, Ledger, among, ledger_path
+from alprd.apps.ledger.corrections import Correction
 from alprd.apps.ledger.retention import purge
+from alprd.apps.ledger.store import AMONG, Ledger, among, ledger_path
 from alprd.apps.reads import Read
 from alprd.feed.events import SURE, Event, decode, picture_ids
 from alprd.feed.evidence import crop_sides, plate_box
 from alprd.feed.journal import Journal
+from alprd.feed.settings import Retention
 from alprd.feed.storage import transaction
-from alprd.web.site import Site
 
 _LEDGER = "review"
 # An action that says nothing of a read, but that someone has looked at it.
@@ -22,8 +24,8 @@ _REACH = 50_000
 
 
 class Labels:
-    def __init__(self, site: Site) -> None:
-        self._site, self._ledger = site, Ledger(ledger_path(site.data_dir, _LEDGER))
+    def __init__(self, data_dir: Path) -> None:
+        self._ledger = Ledger(ledger_path(data_dir, _LEDGER))
 
     def close(self) -> None:
         self._ledger.close()
@@ -60,7 +62,7 @@ class Labels:
     def keep_pictures(
         self, journal: Journal, ids: list[str], picture: Callable[[str], bytes | None]
     ) -> None:
-        """The one of each that training needs, which the journal would drop sooner."""
+        """Copies each read's first picture for training, since the journal deletes it sooner."""
         bare = f"id IN {AMONG} AND id NOT IN (SELECT read FROM pictures)"
         for read in self._ledger.reads(bare, among(ids)):
             event = None if read.dismissed else journal.event(read.id)
@@ -85,9 +87,9 @@ class Labels:
     def resume(self, unix_s: float) -> None:
         self._ledger.age.resume(unix_s)
 
-    def expire(self, unix_s: float, elapsed_s: float) -> None:
+    def expire(self, unix_s: float, elapsed_s: float, retention: Retention) -> None:
         self._ledger.age.advance(unix_s, elapsed_s)
-        while purge(self._ledger, self._site.retention):
+        while purge(self._ledger, retention):
             pass
 
 
