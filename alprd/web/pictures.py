@@ -25,7 +25,7 @@ class Pictures:
             event = journal.event(id.rpartition("-")[0])
         for path in (self._site.data_dir / LEDGERS).glob("*.db"):
             with contextlib.closing(Ledger(path)) as ledger:
-                if jpeg := ledger.value("SELECT jpeg FROM pictures WHERE id = ?", id):
+                if jpeg := ledger.picture(id):
                     return jpeg
         if self._broker and event and "origin" in event and event["type"] != "erased":
             from alprd.bridges.nats.streams import fetch_picture as fetch_from_broker

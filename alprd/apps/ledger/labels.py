@@ -100,3 +100,22 @@ def _box(event: Event) -> str:
     left, top, _, _ = crop_sides(event["corners"], event["width"], event["height"])
     x, y, width, height = plate_box(event["corners"])
     return f"{x - left},{y - top},{width},{height}"
+
+
+def missing_from(ledger: Ledger, recent: dict[str, list[Correction]]) -> list[Correction]:
+    """The corrections that an application's ledger still lacks. `recent` is from `Labels.since`."""
+    reads = ledger.reads(f"id IN {AMONG}", among(recent))
+    return [recent[read.id][-1] for read in reads if _is_due(ledger, read, recent[read.id])]
+
+
+def _is_due(ledger: Ledger, read: Read, said: list[Correction]) -> bool:
+    own = [
+        c
+        for c in ledger.corrections([read.id])[read.id]
+        if c.action in ("plate", "accept", "dismiss")
+    ]
+    if not own:
+        return True
+    # A charge that was waived in this ledger stays waived, whatever its plate.
+    is_waived = own[-1].action == "dismiss" and own[-1].time_s not in {c.time_s for c in said}
+    return own[-1].time_s < said[-1].time_s and not is_waived

@@ -77,6 +77,21 @@ class Ledger:
     def keep_list(self, path: Path, data: bytes) -> None:
         self.run("REPLACE INTO lists VALUES (?, ?)", str(path), data)
 
+    def has_caught_up(self, seq: int) -> bool:
+        """Whether it has taken this node's feed up to `seq`, and has no event left to send."""
+        return self.position("")[1] == seq and not self.value("SELECT count(*) FROM outgoing")
+
+    def picture(self, id: str) -> bytes | None:
+        return self.value("SELECT jpeg FROM pictures WHERE id = ?", id)
+
+    def reads_of(self, record: str) -> list[Read]:
+        return self.reads("record = ?", record)
+
+    def was_corrected(self, read: str) -> bool:
+        """Whether a person has dealt with the read. Paying or opening a gate does not count."""
+        query = "SELECT 1 FROM corrections WHERE read = ? AND action NOT IN ('payment', 'open')"
+        return bool(self.value(query, read))
+
     def add_read(self, read: Read, pictures: dict[str, bytes] | None = None) -> bool:
         """False for one that it already holds."""
         row = read.id, read.plate, read.role, read.time_s, read.last_s, self.age.now_s

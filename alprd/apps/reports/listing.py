@@ -1,16 +1,12 @@
-"""Choosing records, and setting them out in columns."""
+"""Records as the columns of tables and exports."""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime, tzinfo
 from typing import Any
 
 from alprd.apps.billing.money import show
-from alprd.apps.ledger.corrections import MONEY, Correction
-from alprd.apps.times import show_duration
 from alprd.csv_table import BYTE_ORDER_MARK, csv_lines
-from alprd.feed.events import rfc3339, unix_time
-from alprd.feed.search import plate_pattern
-from alprd.moments import moment_s
+from alprd.feed.events import unix_time
 
 _SHORT_ID = 10
 # The columns of each table. An export has these too, and then the further ones.
@@ -32,7 +28,6 @@ COLUMNS = {
     },
 }
 _OF_PASSAGES = "parking", "toll", "access", "watchlist", "crossings"
-_AMOUNTS = *MONEY, "fee", "lost_entry", "waive", "amount_off"
 _EXPORTED = "confidence camera camera_node passage revision"
 _TIMES = "time", "passed", "entered", "left"
 
@@ -60,42 +55,6 @@ def item_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
         )
         for item in record["items"]
     ]
-
-
-def span_s(app: Any, since: str | None, until: str | None) -> tuple[float | None, float | None]:
-    """Two times as people type them, in the application's time zone."""
-    zone = app.settings.time_zone
-    return moment_s(since or None, zone), moment_s(until or None, zone)
-
-
-def selection(app: Any, since: str | None, until: str | None, plate: str | None = None) -> tuple:
-    """A condition in SQL, and then its values."""
-    since_s, until_s = span_s(app, since, until)
-    terms = {
-        "time_s >= ?": since_s,
-        "time_s < ?": until_s,
-        "plate GLOB ?": None if plate is None else plate_pattern(plate),
-    }
-    used = {term: value for term, value in terms.items() if value is not None}
-    return " AND ".join(used) or "1", *used.values()
-
-
-def history(app: Any, where: str, *values: object) -> Iterator[dict]:
-    query = f"SELECT * FROM corrections WHERE {where} ORDER BY number"
-    for entry in (Correction(*row[1:]) for row in app.ledger.run(query, *values).fetchall()):
-        value = entry.value
-        if entry.action in _AMOUNTS:
-            value = show(int(value), entry.currency or app.currency)
-        elif entry.action == "time_off":
-            value = show_duration(int(value))
-        fields = {"action": entry.action, "value": value or None, "by": entry.who, "why": entry.why}
-        money = {"id": entry.id, "method": entry.method} if entry.action in MONEY else {}
-        yield {"time": rfc3339(entry.time_s), "passage": entry.read} | fields | money
-
-
-def with_history(app: Any, record: dict[str, Any]) -> dict[str, Any]:
-    own = "read IN (SELECT id FROM reads WHERE record = ?)"
-    return record | {"corrections": list(history(app, own, record["record"]))}
 
 
 def csv_of(kind: str, zone: tzinfo, records: Iterable[dict[str, Any]]) -> Iterator[str]:

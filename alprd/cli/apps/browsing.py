@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from alprd.apps.reports.listing import history, selection, with_history
+from alprd.apps.reports import queries
+from alprd.apps.reports.queries import Selection, with_history
 from alprd.cli import options
 from alprd.cli.apps.session import application
 from alprd.cli.site_config import DEFAULT_CONFIG, Config
@@ -29,11 +30,11 @@ def _save_pictures(app: Any, records: list[dict], folder: Path) -> None:
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with contextlib.closing(Journal.existing(app.ledger.path.parents[1])) as journal:
         for record in records:
-            for read in app.ledger.reads("record = ?", record["record"]):
+            for read in app.ledger.reads_of(record["record"]):
                 # A gate decides on the arrival, and the pictures come later, with its passage.
                 passage: dict = journal.event(read.id) or {}
                 for kind, id in (read.evidence or passage.get("evidence") or {}).items():
-                    kept = app.ledger.value("SELECT jpeg FROM pictures WHERE id = ?", id)
+                    kept = app.ledger.picture(id)
                     if jpeg := id and (kept or journal.picture(id)):
                         name = Path(f"{record['record'][:10]}-{read.id[:10]}-{kind}.jpg").name
                         (folder / name).write_bytes(jpeg)
@@ -60,9 +61,7 @@ def command_group(name: str, about: str, states: tuple[str, ...]) -> typer.Typer
         with application(name, config) as app:
             if state not in (None, *states):
                 raise ValueError(f'"{state}" is no state; use {", ".join(states)}')
-            where, *values = selection(app, since, until, plate)
-            where += " AND state = ?" if state else " AND state != ?"
-            show(name, app, app.ledger.records(where, *values, state or "void"), as_json)
+            show(name, app, queries.records(app, Selection(since, until, plate), state), as_json)
 
     @group.command()
     def review(
@@ -90,10 +89,10 @@ def command_group(name: str, about: str, states: tuple[str, ...]) -> typer.Typer
     ) -> None:
         """Print the records as CSV that is safe to open in a spreadsheet."""
         with application(name, config) as app:
-            (where, *values), zone = selection(app, since, until), app.settings.time_zone
+            chosen, zone = Selection(since, until), app.settings.time_zone
             if corrections:
-                print_csv("corrections", zone, history(app, where, *values))
+                print_csv("corrections", zone, queries.corrections(app, chosen))
             else:
-                print_csv(name, zone, app.ledger.records(f"{where} AND state != 'void'", *values))
+                print_csv(name, zone, queries.records(app, chosen))
 
     return group

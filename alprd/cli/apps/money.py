@@ -9,7 +9,8 @@ from alprd.apps import checkout
 from alprd.apps.billing.money import show
 from alprd.apps.reports import receipts
 from alprd.apps.reports import takings as sums
-from alprd.apps.reports.listing import item_lines, span_s
+from alprd.apps.reports.listing import item_lines
+from alprd.apps.reports.queries import span_s
 from alprd.apps.toll import accounts
 from alprd.cli import options
 from alprd.cli.apps import session

@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 from alprd.apps.billing.money import show
+from alprd.apps.reports import queries
 from alprd.apps.reports import statements as reports
-from alprd.apps.reports.listing import selection, span_s
+from alprd.apps.reports.queries import Selection, span_s
 from alprd.cli import options
 from alprd.cli.apps import money, session
 from alprd.cli.apps.browsing import command_group
@@ -14,7 +15,6 @@ from alprd.cli.lines import printable
 from alprd.cli.site_config import DEFAULT_CONFIG, Config
 from alprd.cli.stderr import say
 from alprd.cli.tables import print_csv, print_records, print_report
-from alprd.text import fold, normalise
 
 group = command_group(
     "toll", "Toll charges and statements.", ("charged", "travelling", "review", "dismissed", "void")
@@ -50,12 +50,8 @@ def statement(
 ) -> None:
     """Print what an account or a plate was charged, and the total."""
     with session.application("toll", config) as app:
-        where, *values = selection(app, since, until)
-        account, plate = "json_extract(body, '$.account')", fold(normalise(payer))
-        where += f" AND ({account} = ? COLLATE NOCASE OR ({account} IS NULL AND plate = ?))"
-        records = list(app.ledger.records(where, *values, payer.strip(), plate))
-        query = f"SELECT {account} FROM records WHERE plate = ? AND {account} IS NOT NULL"
-        if not records and (billed := app.ledger.value(query, plate)):
+        records = queries.charges_of(app, payer, Selection(since, until))
+        if not records and (billed := queries.account_of(app, payer)):
             say(f"alprd: this plate is billed to the account {printable(billed)}")
     charges = [record for record in records if record["state"] == "charged"]
     (print_csv if as_csv else print_records)("toll", app.settings.time_zone, charges)

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from alprd.apps.reports.listing import selection
+from alprd.apps.reports import queries
+from alprd.apps.reports.queries import Selection
 from alprd.cli import options
 from alprd.cli.apps import session
 from alprd.cli.apps.browsing import command_group
@@ -52,5 +53,5 @@ def crossings(
 ) -> None:
     """Print every passage at the entries and exits, with its way."""
     with session.application("watchlist", config) as app:
-        found = app.crossings(*selection(app, since, until, plate))
+        found = queries.crossings(app, Selection(since, until, plate))
         print_report("crossings", app.settings.time_zone, found, as_json, as_csv)

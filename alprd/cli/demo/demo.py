@@ -148,6 +148,6 @@ def _is_settled(data_dir: Path, seq: int) -> bool:
         if not path.exists():
             return False
         with contextlib.closing(Ledger(path)) as ledger:
-            if ledger.position("")[1] != seq or ledger.value("SELECT count(*) FROM outgoing"):
+            if not ledger.has_caught_up(seq):
                 return False
     return True

@@ -5,11 +5,11 @@ from typing import Any, Literal
 from fastapi import APIRouter, HTTPException
 from pydantic import Field
 
-from alprd.apps.gates.vehicles import Vehicles
 from alprd.apps.ledger import Record, derived_id
 from alprd.apps.ledger_session import typed_value
+from alprd.apps.reports import queries
 from alprd.feed.control_socket import send_request
-from alprd.feed.events import NAME, new_id, rfc3339
+from alprd.feed.events import NAME, new_id
 from alprd.web.routes.context import ONCE, Signed, Signer, TheSigner, TheSite, Words
 from alprd.web.site import NotFoundError, Site
 
@@ -47,27 +47,11 @@ def list_gates(site: TheSite) -> list[dict[str, Any]]:
             continue
         with site.application(name) as app:
             for gate, own in settings.barriers.items():
-                vehicle = Vehicles(app.ledger).at(gate)
-                shown = _with_entries(app, vehicle.shown()) if vehicle else None
+                shown = queries.vehicle_at(app, gate)
                 gates.append(
                     {"gate": gate, "application": name, "camera": str(own.camera), "vehicle": shown}
                 )
     return gates
-
-
-def _with_entries(app: Any, vehicle: Record) -> Record:
-    likely = [
-        {
-            "id": read.id,
-            "text": read.text or None,
-            "entered": rfc3339(read.time_s),
-            "pictures": [id for id in read.evidence.values() if id],
-        }
-        for id in vehicle.get("likely", ())
-        for read in app.ledger.reads("id = ?", id)
-    ]
-    stay = app.ledger.record(vehicle.get("stay")) if vehicle.get("way") == "exit" else None
-    return vehicle | {"likely": likely, "entered": stay and stay.get("entered")}
 
 
 def _order(

@@ -6,7 +6,9 @@ from fastapi import APIRouter, Query, Response
 
 from alprd.apps.billing.payments import as_of
 from alprd.apps.ledger import Record
-from alprd.apps.reports.listing import csv_of, selection, with_history
+from alprd.apps.reports import queries
+from alprd.apps.reports.listing import csv_of
+from alprd.apps.reports.queries import Selection, with_history
 from alprd.web.routes.context import (
     Limit,
     Moment,
@@ -18,13 +20,6 @@ from alprd.web.routes.context import (
 
 router = APIRouter(tags=["applications"])
 State = Annotated[str | None, Query(max_length=32)]
-
-
-def _chosen(
-    app: Any, plate: str | None, state: str | None, since: str | None, until: str | None
-) -> tuple:
-    where, *values = selection(app, since or None, until or None, plate or None)
-    return f"{where} AND state {'=' if state else '!='} ?", *values, state or "void"
 
 
 @router.get("/{application}/records")
@@ -39,7 +34,7 @@ def list_records(
 ) -> list[Record]:
     """Newest first, each with its `corrections`. A car that is inside has its `due_now_minor`."""
     with site.application(application, lists=application == "parking") as app:
-        records = app.ledger.records(*_chosen(app, plate, state, since, until), last=limit)
+        records = queries.records(app, Selection(since, until, plate or None), state, limit)
         return [with_history(app, record) | _due_now(app, record) for record in records]
 
 
@@ -61,5 +56,5 @@ def export_records(
 ) -> Response:
     """Oldest first."""
     with site.application(application) as app:
-        records = app.ledger.records(*_chosen(app, plate, state, since, until))
+        records = queries.records(app, Selection(since, until, plate or None), state)
         return csv_reply(application, csv_of(application, app.settings.time_zone, records))

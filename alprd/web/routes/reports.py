@@ -4,7 +4,9 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from alprd.apps.ledger import Record
-from alprd.apps.reports.listing import csv_of, selection, span_s
+from alprd.apps.reports import queries
+from alprd.apps.reports.listing import csv_of
+from alprd.apps.reports.queries import Selection, span_s
 from alprd.apps.reports.statements import statements
 from alprd.apps.reports.takings import Grouping, occupancy_history, takings
 from alprd.apps.times import DAY_S
@@ -109,7 +111,7 @@ def list_crossings(
 ) -> list[Record]:
     """The passages at the entries and exits with their way, newest first."""
     with site.application("watchlist") as app:
-        return list(app.crossings(*selection(app, since, until, plate or None), last=limit))[::-1]
+        return list(queries.crossings(app, Selection(since, until, plate or None), limit))[::-1]
 
 
 @router.get("/watchlist/crossings.csv", response_class=Response)
@@ -118,5 +120,5 @@ def export_crossings(
 ) -> Response:
     """Oldest first."""
     with site.application("watchlist") as app:
-        found = app.crossings(*selection(app, since, until, plate or None))
+        found = queries.crossings(app, Selection(since, until, plate or None))
         return csv_reply("crossings", csv_of("crossings", app.settings.time_zone, found))

@@ -24,7 +24,6 @@ from alprd.web.site import NotFoundError, Site
 
 router = APIRouter(tags=["review"])
 _OF_A_READ = "plate", "accept", "dismiss"
-_CORRECTED = "SELECT 1 FROM corrections WHERE read = ? AND action NOT IN ('payment', 'open')"
 
 
 class Change(Signed):
@@ -64,7 +63,7 @@ def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
 
         def is_covered(id: str) -> bool:
             """By a record in review, or by someone who has dealt with it in a ledger."""
-            return id in covered or any(ledger.value(_CORRECTED, id) for ledger in ledgers)
+            return id in covered or any(ledger.was_corrected(id) for ledger in ledgers)
 
         labels = stack.enter_context(contextlib.closing(Labels(site.data_dir)))
         unsure = (event for event in labels.unsure(journal) if not is_covered(event["id"]))
