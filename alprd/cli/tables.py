@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import tzinfo
 from typing import Any
 
@@ -10,14 +10,23 @@ from alprd.apps.reports.listing import COLUMNS, cell, csv_of
 from alprd.cli.lines import printable
 from alprd.cli.stderr import fail, say
 
+# A width that cuts nothing off: programs read these lines too.
+_UNWRAPPED = 1_000_000
 
-def print_aligned(rows: Sequence[Sequence[str]]) -> None:
-    rows = [list(map(printable, row)) for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print(
-            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        )
+
+def print_aligned(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> None:
+    """Prints plain columns, one line for each row. `right` numbers those to align right."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table, columns = Table.grid(padding=(0, 2)), list(zip(*rows, strict=True))
+    for number in range(len(columns)):
+        table.add_column(justify="right" if number in right else "left", no_wrap=True)
+    # A whole column is one cell, because rich takes far longer over many small ones.
+    table.add_row(*(Text("\n".join(map(printable, column))) for column in columns))
+    for line in Console(width=_UNWRAPPED).render_lines(table, pad=False) if rows else ():
+        print("".join(segment.text for segment in line).rstrip())
 
 
 def _shown(value: object) -> str:

@@ -31,7 +31,7 @@ EntryId = Annotated[
 
 
 def print_bill(record: dict[str, Any], as_json: bool) -> None:
-    """Or an account's balance."""
+    """Prints a stay or a charge with its items, or an account's balance."""
     if as_json:
         return print(json.dumps(record))
     currency = record["currency"]
@@ -44,8 +44,7 @@ def print_bill(record: dict[str, Any], as_json: bool) -> None:
     lines += [
         (n.title(), show(record[f"{n}_minor"] or 0, currency)) for n in ("fee", "paid", "due")
     ]
-    width = max(len(amount) for _, amount in lines)
-    print_aligned([(label, amount.rjust(width)) for label, amount in lines])
+    print_aligned(lines, right=[1])
     for entry in record.get("payments", ()):
         amount = show(abs(entry["amount_minor"]), currency)
         print(f"{entry['kind'].title()} of {amount} by {entry['method']}: id {entry['id']}")
