@@ -24,7 +24,7 @@ class Application(Generic[Settings]):
 
     event_type: ClassVar[str]
     actions: ClassVar[tuple[str, ...]]  # of its corrections
-    # The records that want a person, as SQL.
+    # The records that need review, as SQL.
     in_review: ClassVar[str] = "state = 'review'"
 
     def __init__(self, settings: Settings, ledger: Ledger) -> None:
@@ -35,7 +35,7 @@ class Application(Generic[Settings]):
         self.behind_s = 0.0  # by how much the node's clock is known to be behind
 
     def now_s(self) -> float:
-        """The earliest that it can be."""
+        """The time now, plus as much as the clock is known to be behind."""
         return time.time() + self.behind_s
 
     def is_up_to_date(self, gate: str) -> bool:
@@ -60,7 +60,7 @@ class Application(Generic[Settings]):
         self.ledger.announce(self.event_type, record, read.time_s)
 
     def wants_pictures(self, read: Read) -> bool:
-        """Called from the feeds' threads."""
+        """Whether to copy the read's pictures into the ledger. Called from the feeds' threads."""
         return False
 
     def relist(self, path: Path, plates: PlateList, restored: bool) -> Iterator[Step]:
@@ -69,14 +69,14 @@ class Application(Generic[Settings]):
         return iter(())
 
     def start(self, report: Report, later: Callable[[Step], None]) -> None:
-        """Only in the daemon. `later` takes steps from any thread."""
+        """Starts the relays, in the daemon only. Any thread may queue a step with `later`."""
         self.pulses.start(report, later, self.relay_failed)
 
     def relay_failed(self, id: str) -> None:
-        """For the order that has this id."""
+        """The pulse with this id could not be sent."""
 
     def clock_stepped(self, step: ClockStep) -> bool:
-        """Does some of what follows from it. It is called again until it returns True."""
+        """Corrects some of the reads that the step concerns. Called until it returns True."""
         return True
 
     def due_step(self, now_s: float) -> Step | None:
@@ -84,14 +84,14 @@ class Application(Generic[Settings]):
         return None
 
     def retell(self, serial: int) -> None:
-        """The journal is an older copy, whose last event of this ledger had that serial."""
+        """Publishes again what a restored journal lacks. `serial` is the last that it has."""
 
     def obey(self, order: Order) -> Record:
         """Does what an attendant asks at a gate."""
         raise ValueError("this application takes no orders")
 
     def committed(self, success: bool) -> None:
-        """The transaction has ended."""
+        """Called after each transaction. Pulses are sent only after a `success`."""
         self.pulses.release(success)
 
     def stop(self) -> None:
@@ -115,7 +115,7 @@ class Application(Generic[Settings]):
         return self._append(reads, correction)
 
     def correct_read(self, correction: Correction) -> None:
-        """Takes what was said of one passage elsewhere, whatever else its record holds."""
+        """Applies a correction from another ledger to one passage, not to its whole record."""
         self._append(self.ledger.reads("id = ?", correction.read), correction)
 
     def _append(self, reads: list[Read], correction: Correction) -> list[Record]:

@@ -89,7 +89,7 @@ def pay(
 
 
 def refund(app: Any, typed: str, amount: str | None, note: Correction) -> Record:
-    """By a plate, it is for the last of its bills on which anything was paid."""
+    """Refunds a bill. A plate stands for the last of its bills on which anything was paid."""
     if repeat := _repeat(app, typed, amount, note):
         return repeat
     record = last_bill(app, typed)

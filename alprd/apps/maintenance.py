@@ -1,4 +1,4 @@
-"""Looking after a ledger: restores, the clock, retention and its file."""
+"""A ledger's periodic work: recovery after a restore, retention and checkpoints."""
 
 import contextlib
 import logging

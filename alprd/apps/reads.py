@@ -57,7 +57,7 @@ class Read:
 
     @property
     def plate(self) -> str:
-        """What it is filed under. A no-read is like no other."""
+        """The text with O as 0. Without a text, a key that equals no other read's."""
         return fold(self.text) or f"?{self.id}"
 
     @property

@@ -126,7 +126,7 @@ class Runner:
         return None
 
     def _due_step(self) -> Step | None:
-        """Never on old news: the passage of a vehicle that has gone may be on its way."""
+        """The application's next step. None while events wait: a vehicle may have gone."""
         # In this order, since a follower is current only after it has filled the inbox.
         self._app.lagging_nodes = {f.name for f in self._followers if not f.is_current}
         if not self._followers or not self._inbox.empty():
@@ -183,7 +183,7 @@ class Runner:
         self._report.set_problem("ledger", None)
 
     def _do(self) -> None:
-        """Work that fails stays, and is tried again."""
+        """Does the pending work. If that fails, it stays pending and is tried again."""
         work, rest = self._work, None
         if isinstance(work, Loaded):
             self._relist(work)

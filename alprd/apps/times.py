@@ -87,7 +87,7 @@ def wall_time_s(day: date, minute: int, zone: ZoneInfo) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Period:
-    """Hours by the clock on the wall. Those after midnight belong to the day that they began on."""
+    """Days and hours in local time. Hours after midnight belong to the day before."""
 
     days: frozenset[int] = EVERY_DAY
     hours: tuple[int, int] = ALL_DAY

@@ -115,4 +115,4 @@ class _Handler(BaseHTTPRequestHandler):
         self.wfile.write(body)
 
     def log_message(self, *_: Any) -> None:
-        """Scrapes would drown the log."""
+        """Logs nothing: a line for each scrape would fill the log."""

@@ -16,7 +16,7 @@ _CHUNK = 1 << 22
 
 
 def migrate(data_dir: Path) -> None:
-    """Before the workers start, since they have only so long to. They report what fails here."""
+    """Migrates before the workers start, whose start has a time limit. They report failures."""
     for path in [*(data_dir / LEDGERS).glob("*.db"), *data_dir.glob(JOURNAL_FILE)]:
         with contextlib.suppress(ValueError, OSError, sqlite3.Error):
             (Journal(data_dir) if path.name == JOURNAL_FILE else Ledger(path)).close()
@@ -31,7 +31,7 @@ def delete(copy: Path) -> None:
 
 
 def expire(data_dir: Path, days: float) -> None:
-    """They hold plates, so they go when the journal's own events would."""
+    """Old copies hold plates, so they are deleted at the same age as the journal's events."""
     for copy in old_copies(data_dir):
         with contextlib.suppress(OSError):
             if copy.stat().st_mtime < time.time() - days * DAY_S:

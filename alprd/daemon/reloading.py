@@ -12,7 +12,7 @@ from alprd.files import read_limited
 
 
 def refuse_unworkable(old: Config, new: Config) -> None:
-    """Raises ConfigError."""
+    """Raises ConfigError for a change that cannot be applied."""
     fixed = {
         "data_dir": new.data_dir != old.data_dir,
         "metrics": new.metrics != old.metrics,

@@ -102,7 +102,7 @@ def behind_s(journal: Journal) -> float:
 
 
 def believe(journal: Journal) -> None:
-    """Takes the clock for right, on a person's word."""
+    """Notes that a person has confirmed that the clock is right."""
     state = stored_state(journal, moment := now())
     up_s = moment.up_s if moment.boot == state.boot else state.up_s
     write_meta(

@@ -1,4 +1,4 @@
-"""A producer's line to its hub: sends the outbox until acknowledged, and receives triggers."""
+"""A producer's connection to its hub: sends the outbox, and receives triggers."""
 
 import contextlib
 import time
@@ -62,7 +62,7 @@ class Sender:
         self._send_next()
 
     def wait(self, wait_s: float, *others: int | zmq.Socket) -> list[int | zmq.Socket]:
-        """Until the hub has something to say, or one of the others. Returns those that have."""
+        """Waits until the hub or one of the others has a message. Returns those that have."""
         watched = [(source, zmq.POLLIN) for source in (self._socket, *others)]
         return [source for source, _ in zmq.zmq_poll(watched, round(wait_s * 1000))]
 

@@ -15,7 +15,7 @@ class FeedWatcher:
         self.streams = 0
 
     def news(self) -> asyncio.Event:
-        """It is set by the next event. Take it before looking at the journal."""
+        """A flag that the feed's next event sets. Get it before reading the journal."""
         if not self._thread:
             loop = asyncio.get_running_loop()
             self._thread = threading.Thread(target=self._follow, args=(loop,), daemon=True)

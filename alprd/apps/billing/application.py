@@ -42,15 +42,15 @@ class Billing(Application[Settings], Generic[Settings, Kind]):
         raise NotImplementedError
 
     def case_of(self, record: Record) -> Case:
-        """As it stands, without pairing anew."""
+        """The reads of a stored record, without pairing them again."""
         raise NotImplementedError
 
     def longest_s(self, first: Read) -> float:
-        """For which the record that begins with this read may await its exit."""
+        """How long the record that begins with this read may wait for its exit."""
         raise NotImplementedError
 
     def margin_s(self, first: Read) -> float:
-        """Within which another read of the plate may still belong to that record."""
+        """How much later another read of the plate may still belong to that record."""
         raise NotImplementedError
 
     def quote(self, record: Record, time_s: float) -> Record:
@@ -58,7 +58,7 @@ class Billing(Application[Settings], Generic[Settings, Kind]):
         raise NotImplementedError
 
     def news(self, record: Record, time_s: float) -> Record:
-        """The record as its event tells it."""
+        """The fields of the record's event."""
         return record
 
     def start(self, report: Report, later: Callable[[Step], None]) -> None:
@@ -74,7 +74,7 @@ class Billing(Application[Settings], Generic[Settings, Kind]):
             self.rules.forget()
 
     def under_rules(self, read: Read) -> Read:
-        """With the number of the rules that were in force at its time."""
+        """The read, with the number of the rules that were in force at its time."""
         number, since_s = self.rules.put_in_force(self.now_s())
         number = number if read.time_s >= since_s else self.rules.number_at(read.time_s, number)
         return dataclasses.replace(read, rules=number)
@@ -84,7 +84,7 @@ class Billing(Application[Settings], Generic[Settings, Kind]):
             self.admitted([read])
 
     def admitted(self, news: list[Read]) -> None:
-        """The last of these has passed its camera or its gate. Any before it are as it was."""
+        """A vehicle has passed. The last of `news` is its read, and any others older forms."""
         self.settle(news)
 
     def preview(self, read: Read) -> Record:

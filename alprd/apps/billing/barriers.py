@@ -43,7 +43,7 @@ class Barriers(Billing[Settings, Kind]):
         self.departures = Departures(ledger, settings.closes_after)
 
     def judge(self, read: Read, is_sure: bool) -> Verdict:
-        """For a vehicle that would pass at the read's time, in the read's role."""
+        """Decides on a vehicle as if it passed at the read's time, in the read's role."""
         raise NotImplementedError
 
     def is_sure(self, read: Read) -> bool:
@@ -90,7 +90,7 @@ class Barriers(Billing[Settings, Kind]):
             self.add(read, delivery.pictures)
 
     def _follow(self, vehicle: Vehicle, read: Read, delivery: Delivery, fresh: bool) -> None:
-        """Takes the lane's latest word of a vehicle that has come to a gate."""
+        """Applies the lane's latest event about a vehicle that has come to a gate."""
         came = self.ledger.as_it_came(read.id)
         time_s, now_s = came.time_s, self.now_s()
         if not delivery.is_announcement:
@@ -274,7 +274,7 @@ class Barriers(Billing[Settings, Kind]):
         return attendant.obey(self, order)
 
     def identify(self, read: Read, note: Correction) -> None:
-        """Takes an attendant's word on which vehicle it is."""
+        """Applies the plate or the entry that an attendant has chosen for the vehicle."""
         if note.action != "plate":
             raise ValueError("only a car park's exit has entries to choose from")
         self.ledger.add_correction(dataclasses.replace(note, read=read.id))

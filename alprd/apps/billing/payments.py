@@ -1,4 +1,4 @@
-"""Taking money, giving it back, and knowing a repeat for one. Entries are only ever added."""
+"""Payments, refunds and reversals, each safe to repeat. Entries are only ever added."""
 
 import dataclasses
 import re
@@ -108,7 +108,7 @@ def reversal(app: Billing, payment_id: str, note: Correction) -> Correction:
 
 
 def reverse(app: Billing, undoing: Correction) -> Record:
-    """The bill is due again."""
+    """Books a reversal, so that its bill is due again."""
     record = None if undoing.read.startswith(ACCOUNT) else app.ledger.record_of(undoing.read)
     if not record:
         raise ValueError("this payment belongs to no bill")

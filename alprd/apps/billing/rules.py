@@ -80,5 +80,5 @@ class RuleBook(Generic[Kind]):
         return self._known[number]
 
     def forget(self) -> None:
-        """After a transaction has failed, whose numbers may be given anew."""
+        """Empties the cache after a failed transaction, whose numbers may be used again."""
         self._known.clear()

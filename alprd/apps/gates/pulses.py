@@ -80,13 +80,13 @@ class Pulses:
             self._openers[gate].order(pulse)
 
     def send_unrecorded(self, order: Order) -> None:
-        """For a person's order while the ledger cannot be written."""
+        """Opens on an attendant's order while the ledger cannot be written."""
         self.order(order.gate, order.id, "", order.deadline_s)
         self.release(True)
         self._unrecorded.add(order.id)
 
     def has_relay(self, gate: str) -> bool:
-        """Without one, something else opens the gate when it sees the event."""
+        """Without a relay, another program opens the gate when it sees the event."""
         return gate in self._openers
 
     def was_sent(self, order: Order) -> bool:

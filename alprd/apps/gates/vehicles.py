@@ -53,7 +53,7 @@ class Vehicle:
 
     @property
     def details(self) -> Record:
-        """Those of its last verdict."""
+        """The details of its last verdict."""
         return {name: self.told.get(name) for name in DETAILS}
 
     def has_just_opened(self, order: Order, now_s: float) -> bool:
@@ -110,11 +110,11 @@ class Vehicles:
         return next(iter(self._where("id = ?", id)), None)
 
     def present(self) -> list[Vehicle]:
-        """In the order in which they came."""
+        """The vehicles at all gates, in the order in which they came."""
         return sorted(self._where("until_s IS NOT NULL"), key=lambda vehicle: vehicle.arrived_s)
 
     def pulsed_by(self, pulse: str) -> Vehicle | None:
-        """None where a later pulse has been sent for it."""
+        """The vehicle whose latest pulse has this id."""
         recent = self._where("1 ORDER BY rowid DESC LIMIT ?", _RECENT)
         return next((vehicle for vehicle in recent if vehicle.pulse == pulse), None)
 

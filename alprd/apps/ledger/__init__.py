@@ -1,4 +1,4 @@
-"""An application's stored books."""
+"""An application's database of reads, corrections and records."""
 
 from alprd.apps.ledger.corrections import Correction
 from alprd.apps.ledger.store import (

@@ -46,7 +46,7 @@ def purge(ledger: Ledger, rules: Retention) -> int:
 
 
 def expiry_warning(ledger: Ledger, rules: Retention) -> str | None:
-    """Of open stays and unpaid bills that will soon be deleted."""
+    """A warning if open stays or unpaid bills will soon be deleted."""
     days = min(_WARNING_DAYS, rules.longest_days / 2)
     query = "SELECT count(*) FROM records WHERE is_open = 1 AND stored_s < ?"
     if not (count := ledger.value(query, ledger.age.now_s - (rules.longest_days - days) * DAY_S)):

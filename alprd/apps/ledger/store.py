@@ -1,4 +1,4 @@
-"""An application's ledger: what it was told, what it made of that, and what it has yet to say."""
+"""An application's ledger: its reads, corrections and records, and its unsent events."""
 
 import dataclasses
 import sqlite3
@@ -37,7 +37,7 @@ def ledger_path(data_dir: Path, application: str) -> Path:
 
 
 class Ledger:
-    """Whoever writes holds the transaction."""
+    """The caller holds the transaction around every write."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -93,7 +93,7 @@ class Ledger:
         return bool(self.value(query, read))
 
     def add_read(self, read: Read, pictures: dict[str, bytes] | None = None) -> bool:
-        """False for one that it already holds."""
+        """Stores the read. Returns False if the ledger already has it."""
         row = read.id, read.plate, read.role, read.time_s, read.last_s, self.age.now_s
         insert = "INSERT OR IGNORE INTO reads VALUES (?, ?, ?, ?, ?, NULL, ?, ?, NULL)"
         is_new = self.run(insert, *row, _stored(read)).rowcount > 0
@@ -102,14 +102,14 @@ class Ledger:
         return is_new
 
     def replace_read(self, read: Read) -> Read:
-        """Returns it as corrected."""
+        """Stores the read anew, and returns it with its corrections applied."""
         self.run(
             "UPDATE reads SET role = ?, body = ? WHERE id = ?", read.role, _stored(read), read.id
         )
         return self._refile(read.id)[0]
 
     def as_it_came(self, id: str) -> Read:
-        """Without its corrections."""
+        """The stored read, without its corrections."""
         return Read(**orjson.loads(self.value("SELECT body FROM reads WHERE id = ?", id)))
 
     def _refile(self, id: str) -> list[Read]:

@@ -27,7 +27,7 @@ class ParkingApplication(Stays):
         return int(self.ledger.value("SELECT count(*) FROM records WHERE overdue_s >= ?", time_s))
 
     def occupancy(self, time_s: float) -> int:
-        """Without those that are overdue, whose exit was probably missed."""
+        """The vehicles inside. Overdue stays do not count: their exit was probably missed."""
         return max(0, self._counted(time_s) + self._unread(time_s) + self._offset(time_s))
 
     def _unread(self, time_s: float) -> int:
@@ -72,7 +72,7 @@ class ParkingApplication(Stays):
         return {"occupancy": inside, "free": free}
 
     def set_occupancy(self, count: int, note: Correction) -> None:
-        """The count goes on from there. No stay changes."""
+        """Sets the count by hand. It goes on from that number, and no stay changes."""
         if not 0 <= count <= 1_000_000:
             raise ValueError("the occupancy is a number of vehicles, from 0 up")
         query = "SELECT count(*), max(+time_s) FROM records WHERE overdue_s >= ?"

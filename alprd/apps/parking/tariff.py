@@ -1,4 +1,4 @@
-"""The fee for a stay. Lengths are time that has passed; bands follow the clock on the wall."""
+"""The fee for a stay. Lengths are elapsed time, and bands follow local time."""
 
 import itertools
 import math

@@ -23,7 +23,7 @@ def _sums(ledger: Ledger) -> dict[tuple[str, str], tuple[str, str, int, int]]:
 
 
 def balance_minor(ledger: Ledger, account: str, currency: str) -> int:
-    """Above 0 it is in credit."""
+    """What was paid less what was charged. Above 0, the account is in credit."""
     if not account.isascii():
         row = _sums(ledger).get((account.casefold(), currency))
         return row[3] - row[2] if row else 0

@@ -1,4 +1,4 @@
-"""The browser's way in and out."""
+"""Logging a browser in and out."""
 
 import asyncio
 import html

@@ -20,7 +20,7 @@ _GUESSES, _GUESS_S, _MOST_ADDRESSES = 10, 300.0, 10_000
 
 
 def stored_secret(path: Path) -> str:
-    """Made on first use."""
+    """The file's secret, which is made on first use."""
     if not path.exists() or not path.read_text().strip():
         part = path.with_suffix(".part")
         part.touch(0o600)

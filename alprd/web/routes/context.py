@@ -1,4 +1,4 @@
-"""What a route can ask to be handed."""
+"""The dependencies and parameter types that routes share."""
 
 import sqlite3
 from collections.abc import Iterable
