@@ -118,7 +118,7 @@ class _Runner(Runner):
             batch = self._take(batch)
 
     def finish(self):
-        while self.turn(0) or self._upkeep.is_purging:
+        while self.turn(0) or self._maintenance.is_purging:
             if problem := self._report.problems.get("ledger"):
                 raise RuntimeError(problem)
 

@@ -86,7 +86,7 @@ def main(supervisor: SupervisorChannel, settings: Web, site: Site) -> int:
     where = "" if settings.token else f"; its token is in {token_file}"
     log.info("the console is at %s%s", settings.url, where)
     maintenance = threading.Thread(
-        target=_upkeep, args=(site, app.state.pictures, supervisor.report), daemon=True
+        target=_maintenance, args=(site, app.state.pictures, supervisor.report), daemon=True
     )
     with contextlib.ExitStack() as stack:
         try:  # while one connection stays open, others need no room on the disk
@@ -96,7 +96,7 @@ def main(supervisor: SupervisorChannel, settings: Web, site: Site) -> int:
         return asyncio.run(_serve(supervisor, _Server(config), listener, maintenance))
 
 
-def _upkeep(site: Site, pictures: Pictures, report: Report) -> None:
+def _maintenance(site: Site, pictures: Pictures, report: Report) -> None:
     labels, aged_s = Labels(site.data_dir), time.monotonic()
     labels.resume(time.time())
     while True:
