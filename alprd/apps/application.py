@@ -141,5 +141,6 @@ class Application(Generic[Settings]):
 
 
 def origin(read: Read) -> Record:
-    """The fields that say which passage lies behind a record."""
-    return {"camera": read.camera, "camera_node": read.node or None, "passage": read.id}
+    """The fields that say which passage lies behind a record, and what its vehicle looks like."""
+    place = {"camera": read.camera, "camera_node": read.node or None, "passage": read.id}
+    return place | {"vehicle": vars(read.vehicle)}

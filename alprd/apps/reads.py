@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from alprd.feed.events import ANNOUNCEMENTS, NAME, Event, unix_time
 from alprd.text import edit_distance, fold
+from alprd.vehicle import Vehicle
+from alprd.vehicle_words import vehicle_in
 
 # A candidate with less than this is no ground for anything.
 _LEAST_CANDIDATE = 0.01
@@ -32,6 +34,8 @@ class Read:
     seq: int = 0  # in the journal of its own node
     was_refused: bool = False  # at a gate, but what followed shows that it passed
     rules: int = 0  # the number of the rules that were in force
+    vehicle_type: str | None = None
+    colour: str | None = None
     # What corrections have made of it.
     confirmed: bool = False  # its text
     accepted: bool = False  # its stay or trip, however odd
@@ -45,6 +49,10 @@ class Read:
     @property
     def last_s(self) -> float:
         return self.time_s + self.after_s
+
+    @property
+    def vehicle(self) -> Vehicle:
+        return Vehicle(self.vehicle_type, self.colour)
 
     @property
     def is_held(self) -> bool:
@@ -97,6 +105,14 @@ class Delivery:
     def is_announcement(self) -> bool:
         """Whether the vehicle is still there, and its passage is yet to come."""
         return self.type in ANNOUNCEMENTS
+
+
+def first_seen_as(reads: Sequence[Read]) -> Vehicle:
+    """The first type and the first colour that any of the reads is sure of."""
+    return Vehicle(
+        next((read.vehicle_type for read in reads if read.vehicle_type), None),
+        next((read.colour for read in reads if read.colour), None),
+    )
 
 
 def one_apart(first: str, second: str) -> bool:
@@ -158,6 +174,7 @@ def from_event(event: Event, node: str) -> Read:
         time_s = unix_time(event["time"])
         first_s, last_s = (unix_time(event.get(end) or event["time"]) for end in _ENDS)
         listed = {c["text"]: float(c["confidence"]) for c in event.get("candidates") or ()}
+        vehicle = vehicle_in(event)
         read = Read(
             event["passage"] if event["type"] in ANNOUNCEMENTS else event["id"],
             time_s,
@@ -171,6 +188,8 @@ def from_event(event: Event, node: str) -> Read:
             before_s=round(max(0, time_s - first_s), 3),
             after_s=round(max(0, last_s - time_s), 3),
             seq=own_seq(event),
+            vehicle_type=vehicle.type,
+            colour=vehicle.colour,
         )
         texts = [*[read.text] * found, *read.candidates]
         names = read.id, read.camera, read.direction or "none"

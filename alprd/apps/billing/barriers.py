@@ -19,7 +19,7 @@ from alprd.apps.gates.pulses import Order
 from alprd.apps.gates.vehicles import DETAILS, Vehicle, Vehicles, is_fresh
 from alprd.apps.ledger import Correction, Ledger, Record, derived_id
 from alprd.apps.lists.terms import Terms
-from alprd.apps.reads import HELD, Delivery, Read
+from alprd.apps.reads import HELD, Delivery, Read, first_seen_as
 from alprd.feed.events import SURE
 from alprd.text import fold
 
@@ -105,12 +105,16 @@ class Barriers(Billing[Settings, Kind]):
             is_late = not fresh and abs(time.time() - read.time_s) < _LATE_S
             vehicle.trusted_s = now_s + _SETTLE_S if is_late else None
         words = read if read.text or not came.text else came
+        # The type by which the gate let it through stands.
+        seen = first_seen_as([read, came] if came.is_held else [came, read])
         latest = dataclasses.replace(
             read,
             text=words.text,
             confidence=words.confidence,
             candidates=words.candidates,
             evidence=read.evidence if any(read.evidence.values()) else came.evidence,
+            vehicle_type=seen.type,
+            colour=seen.colour,
             role=came.role,
             rules=came.rules,
             seq=came.seq,

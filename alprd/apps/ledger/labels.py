@@ -78,7 +78,9 @@ class Labels:
         with zipfile.ZipFile(file, "w") as archive:
             for read in self._ledger.reads("id IN (SELECT read FROM pictures WHERE length(jpeg))"):
                 event = journal.event(read.id)
-                if event and event["type"] != "erased" and read.confirmed and not read.dismissed:
+                # One with a `box` showed no plate, so there is nothing to learn from its picture.
+                has_plate = event and event["type"] != "erased" and not event.get("box")
+                if event and has_plate and read.confirmed and not read.dismissed:
                     jpeg = self._ledger.value("SELECT jpeg FROM pictures WHERE read = ?", read.id)
                     archive.writestr(f"labelled/{read.id}.jpg", jpeg)
                     lines.append(f"{read.id}.jpg,{_box(event)},{read.text}")

@@ -229,4 +229,5 @@ def among(values: Iterable[object]) -> str:
 
 def _stored(read: Read) -> str:
     derived = "confirmed", "accepted", "dismissed", "shift_s"
-    return _text({name: value for name, value in vars(read).items() if name not in derived})
+    unknown = [name for name in ("vehicle_type", "colour") if not getattr(read, name)]
+    return _text({name: v for name, v in vars(read).items() if name not in (*derived, *unknown)})
