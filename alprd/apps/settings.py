@@ -28,6 +28,8 @@ def _encoding(name: str) -> str:
 ListPaths = Annotated[
     tuple[LocalPath, ...], BeforeValidator(lambda value: [value] if type(value) is str else value)
 ]
+# What follows when a listed plate is on a vehicle of another type or colour.
+OnMismatch = Literal["show", "refuse"]
 # The role of a passage whose camera has one for each direction, but that showed none.
 UNDECIDED = "?"
 

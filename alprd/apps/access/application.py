@@ -13,9 +13,12 @@ from alprd.apps.ledger import ConflictError, Correction, Ledger, Record
 from alprd.apps.ledger.schema import ACCESS_DOUBT
 from alprd.apps.reads import Delivery, Read
 from alprd.feed.events import rfc3339
+from alprd.vehicle_words import vehicle_in
 
 # A record that is further ahead than this was made under a wrong clock.
 _AHEAD_S = 60
+# The fields of a decision that the attendant sees.
+_SHOWN = "reason", "text", "name", "way", "by", "vehicle", "mismatch"
 
 
 class AccessApplication(Application[Access]):
@@ -77,6 +80,7 @@ class AccessApplication(Application[Access]):
         fields = self._fields(read, decision.reason, granted) | {
             "listed": listed or None,
             "name": (row and row.name) or None,
+            "mismatch": decision.mismatch,
             # A panel would open for any number that it knows, so only a grant carries one.
             "wiegand26": wiegand26(listed) if granted else None,
         }
@@ -91,7 +95,7 @@ class AccessApplication(Application[Access]):
     def _show(self, vehicle: Vehicle | None, fields: Record, pulse: str, time_s: float) -> None:
         if vehicle:
             state = {"denied": "waiting"}.get(fields["state"], fields["state"])
-            shown = {name: fields.get(name) for name in ("reason", "text", "name", "way", "by")}
+            shown = {name: fields.get(name) for name in _SHOWN}
             vehicle.told |= shown | {"state": state}
             if state == "granted":
                 vehicle.note_pulse(pulse, time_s)
@@ -183,6 +187,8 @@ class AccessApplication(Application[Access]):
         text = shown.get("text") or ""
         time_s = order.opened_s or time.time()
         read = Read(order.id, time_s, camera.node, camera.camera, text, role=order.gate)
+        seen = vehicle_in(shown)
+        read = dataclasses.replace(read, vehicle_type=seen.type, colour=seen.colour)
         fields = self._fields(read, "by_hand", True) | {"by": order.by, "why": order.why}
         self.ledger.add_read(read)
         self._show(vehicle, fields, order.id, order.opened_s or self.now_s())
@@ -199,7 +205,7 @@ class AccessApplication(Application[Access]):
             "way": self.settings.gates[read.role].way,
             "text": read.text or None,
             "confidence": read.confidence,
-            **dict.fromkeys(("listed", "name", "wiegand26")),
+            **dict.fromkeys(("listed", "name", "wiegand26", "mismatch")),
         }
 
     def _is_inside(self, time_s: float, id: str, plate: str) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from alprd.apps.access.settings import Access
+from alprd.apps.lists.appearance import mismatch
 from alprd.apps.lists.terms import Terms
 from alprd.apps.look_alikes import look_alikes
 from alprd.apps.reads import Delivery, Read
@@ -19,6 +20,7 @@ class Decision:
     reason: str
     plate: str  # the listed one, where one matched
     row: Terms | None = None
+    mismatch: dict[str, str] | None = None  # what the list says, where the vehicle differs
 
 
 def decide(
@@ -62,10 +64,14 @@ def decide(
         }
         reason = next((name for name, holds in causes.items() if holds), "expired")
         return Decision(reason, plate, listed[0] if listed else None)
-    if rules.anti_passback and rules.gates[gate].way == "in" and is_inside(plate):
-        return Decision("passback", plate, terms)
+    held = [row for row in rows(rules.allow, plate) if row.holds(time_s, rules.time_zone)]
+    differs, way = mismatch([row.appearance for row in held], read.vehicle), rules.gates[gate].way
+    if differs and rules.on_mismatch == "refuse" and way != "out":
+        return Decision("mismatch", plate, terms, differs)
+    if rules.anti_passback and way == "in" and is_inside(plate):
+        return Decision("passback", plate, terms, differs)
     reason = "listed" if plate == read.plate else "look_alike"
-    return Decision(reason, plate, terms)
+    return Decision(reason, plate, terms, differs)
 
 
 def _listed_as(rules: Access, lookup: Lookup, read: Read) -> str:

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from alprd.apps.camera_names import CameraName
 from alprd.apps.gates.settings import Gate
-from alprd.apps.lists.columns import SCHEDULE, VALIDITY
-from alprd.apps.settings import BarrierSettings, ListPaths
+from alprd.apps.lists.columns import APPEARANCE, SCHEDULE, VALIDITY
+from alprd.apps.settings import BarrierSettings, ListPaths, OnMismatch
 from alprd.apps.times import Duration
 from alprd.feed.events import SURE
 from alprd.feed.settings import Name
@@ -21,6 +21,7 @@ class Access(BarrierSettings):
     match: Literal["exact", "look_alike"] = "exact"
     min_confidence: float = Field(default=SURE, ge=SURE, le=1)
     anti_passback: Duration = 0
+    on_mismatch: OnMismatch = "show"
 
     @property
     def roles(self) -> Mapping[str, tuple[CameraName, ...]]:
@@ -28,7 +29,9 @@ class Access(BarrierSettings):
 
     @property
     def lists(self) -> Mapping[Path, tuple[str, ...]]:
-        return dict.fromkeys(self.allow + self.deny, ("name", "gates", *VALIDITY, *SCHEDULE))
+        columns = "name", "gates", *VALIDITY, *SCHEDULE
+        allowed = dict.fromkeys(self.allow, (*columns, *APPEARANCE))
+        return allowed | {path: columns for path in self.deny if path not in allowed}
 
     @model_validator(mode="after")
     def _can_tell_who_is_inside(self) -> Self:

@@ -12,6 +12,7 @@ LEDGER_FORMAT = 2
 # The decisions at a gate that want a person. A query must say it in these words to use the index.
 ACCESS_DOUBT = """(json_extract(body, '$.gate') IS NOT NULL AND (json_extract(body, '$.reason')
     IN ('relay_error', 'unsure', 'no_read', 'deny_list', 'passback', 'misread')
+    OR json_extract(body, '$.mismatch') IS NOT NULL
     OR json_extract(body, '$.earlier_reason') = 'deny_list'))"""
 _SINCE_1 = """
 CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL);

@@ -9,7 +9,8 @@ from typing import Any
 
 from alprd import csv_table
 from alprd.apps.lists import parsing, workbook
-from alprd.apps.lists.columns import column_of
+from alprd.apps.lists.appearance import read_cell
+from alprd.apps.lists.columns import APPEARANCE, column_of
 from alprd.apps.settings import AppSettings
 from alprd.files import read_limited, replace_file
 
@@ -180,3 +181,5 @@ class EditedList:
             raise ValueError(f"{name} must be one line of up to {_LONGEST_CELL} characters")
         if value.lstrip().startswith(("=", "+", "-", "@")):
             raise ValueError(f"{name} must not begin with = + - or @: a spreadsheet would run it")
+        if name in APPEARANCE:
+            read_cell(name, value)

@@ -11,7 +11,8 @@ from typing import Literal
 
 from alprd import csv_table
 from alprd.apps.lists import workbook
-from alprd.apps.lists.columns import column_of
+from alprd.apps.lists.appearance import read_cell
+from alprd.apps.lists.columns import APPEARANCE, column_of
 from alprd.apps.lists.plate_cells import DoubtError, plates_in, read_plate
 from alprd.apps.lists.terms import PRIORITIES, PlateList, Terms, named_gates, read_terms
 from alprd.apps.settings import AppSettings
@@ -86,6 +87,14 @@ def _has_plate_heading(line: str) -> bool:
     return any(column_of(cell) == "plate" for cell in re.split(r"[,;\t|]", line))
 
 
+def _fault_in(column: str, cell: str) -> str | None:
+    try:
+        read_cell(column, cell)
+    except ValueError as error:
+        return str(error)
+    return None
+
+
 class _Parser:
     def __init__(self, data: bytes, path: Path, settings: AppSettings) -> None:
         self._settings, self._known = settings, settings.lists[path]
@@ -93,7 +102,7 @@ class _Parser:
         self._text, self._assumed = decode(data, settings.list_encoding)
         found = self._table = csv_table.read_table(self._text, ["plate"], self._known, column_of)
         ignored = [c for c in found.columns if c and c not in ("plate", *self._known)]
-        absent = [name for name in self._known if name not in found.columns]
+        absent = [name for name in self._known if name not in (*found.columns, *APPEARANCE)]
         for column in ignored:
             # A misspelt "valid_to" that was ignored would let a plate in for ever.
             if close := difflib.get_close_matches(column, absent, 1, 0.8):
@@ -108,6 +117,10 @@ class _Parser:
         # Long lists repeat their terms, and then share them.
         self._terms = functools.lru_cache(4096)(self._terms_of)
         self._classes: set[str] = set()
+        # By column and cell: what is wrong with it, and its first line.
+        self._looks: dict[str, dict[str, tuple[str | None, int]]] = {
+            column: {} for column in APPEARANCE if column in self._used
+        }
 
     def read(self) -> tuple[PlateList, Remarks]:
         line, row, fault = 0, dict.fromkeys(self._table.columns, ""), None
@@ -126,6 +139,7 @@ class _Parser:
             fault or len(row) < len(set(self._table.columns))
         ):
             raise csv_table.TableError(line, "the last row is cut short; is the file half written?")
+        self._remark_on_looks()
         return self._plates, self._remarks
 
     def _remark(self, remark: Remark) -> None:
@@ -156,7 +170,20 @@ class _Parser:
             self._remark(Remark(line, f'there is no gate "{unknown[0]}"', "error", effect))
         if own[0].vehicle_class and own[0].vehicle_class not in self._classes:
             self._check_class(line, own[0].vehicle_class)
+        for column, cells in self._looks.items():
+            if (cell := row.get(column)) and cell not in cells:
+                cells[cell] = _fault_in(column, cell), line
         self._add(plate, own)
+
+    def _remark_on_looks(self) -> None:
+        """A column with no known value may have another purpose, such as the type of a permit."""
+        for column, cells in self._looks.items():
+            faults = [(line, fault) for fault, line in cells.values() if fault]
+            if faults and len(faults) == len(cells):
+                self._remark(Remark(*faults[0], "note", f"the column {column} is ignored"))
+                continue
+            for line, fault in faults:
+                self._remark(Remark(line, fault, "doubt", f"such rows hold for any {column}"))
 
     def _check_class(self, line: int, name: str) -> None:
         self._classes.add(name)

@@ -8,6 +8,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from alprd.apps import times
+from alprd.apps.lists.appearance import Appearance, read_cell
 from alprd.apps.lists.dates import moment_s
 from alprd.apps.settings import AppSettings
 
@@ -26,6 +27,7 @@ class Terms:
     from_s: float = -math.inf
     to_s: float = math.inf
     period: times.Period = times.Period()  # noqa: RUF009
+    appearance: Appearance = Appearance()  # noqa: RUF009
 
     def is_valid(self, time_s: float) -> bool:
         return self.from_s <= time_s < self.to_s
@@ -54,6 +56,12 @@ def read_terms(cells: Mapping[str, str], settings: AppSettings) -> Terms:
             return math.inf if end else -math.inf
         return moment_s(cells[column], settings.time_zone, settings.list_dates, end)
 
+    def values(column: str) -> tuple[str, ...]:
+        try:
+            return read_cell(column, cells.get(column, ""))
+        except ValueError:  # the parser remarks on it, and the row holds without it
+            return ()
+
     priority = cells.get("priority", "").lower() or "normal"
     if priority not in PRIORITIES:
         raise ValueError(f'"{cells["priority"]}" is no priority; use high, normal or low')
@@ -69,6 +77,7 @@ def read_terms(cells: Mapping[str, str], settings: AppSettings) -> Terms:
         reason=cells.get("reason", ""),
         priority=priority,
         gates=gates,
+        appearance=Appearance(values("type"), values("colour")),
         from_s=moment("valid_from", end=False),
         to_s=moment("valid_to", end=True),
         period=times.Period(

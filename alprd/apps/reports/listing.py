@@ -7,6 +7,8 @@ from typing import Any
 from alprd.apps.billing.money import show
 from alprd.csv_table import BYTE_ORDER_MARK, csv_lines
 from alprd.feed.events import unix_time
+from alprd.vehicle import Vehicle
+from alprd.vehicle_words import described
 
 _SHORT_ID = 10
 # The columns of each table. An export has these too, and then the further ones.
@@ -28,7 +30,8 @@ COLUMNS = {
     },
 }
 _OF_PASSAGES = "parking", "toll", "access", "watchlist", "crossings"
-_EXPORTED = "confidence camera camera_node passage revision"
+_EXPORTED = "confidence camera camera_node passage revision vehicle_type colour mismatch"
+_LACKS = {"crossings": ("revision", "mismatch"), "toll": ("mismatch",)}
 _TIMES = "time", "passed", "entered", "left"
 
 
@@ -40,11 +43,22 @@ def cell(record: dict[str, Any], column: str, zone: tzinfo, exported: bool) -> A
         moment = datetime.fromtimestamp(unix_time(value), zone)
         # The offset tells the two halves of a repeated hour apart.
         return moment.isoformat(" ", "seconds") if exported else f"{moment:%Y-%m-%d %H:%M:%S}"
+    if column in ("vehicle_type", "colour"):
+        return (record.get("vehicle") or {}).get(column.removeprefix("vehicle_"))
+    if column == "mismatch":
+        return listed_as(record)
+    if column == "reason" and not exported and record.get("mismatch"):
+        return ", ".join(filter(None, (value, f"listed as {listed_as(record)}")))
     if column == "items":
         return "; ".join(" ".join(line) for line in item_lines(record))
     if column == "record" and not exported:
         return record[column][:_SHORT_ID]
     return " to ".join(value) if isinstance(value, list) else value
+
+
+def listed_as(record: dict[str, Any]) -> str:
+    """What its list says that the vehicle contradicts, such as `red van`."""
+    return described(Vehicle(**record.get("mismatch") or {}))
 
 
 def item_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
@@ -59,9 +73,7 @@ def item_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
 
 def csv_of(kind: str, zone: tzinfo, records: Iterable[dict[str, Any]]) -> Iterator[str]:
     names = " ".join([*COLUMNS[kind], _EXPORTED * (kind in _OF_PASSAGES)])
-    columns = [
-        name for name in dict.fromkeys(names.split()) if (kind, name) != ("crossings", "revision")
-    ]
+    columns = [name for name in dict.fromkeys(names.split()) if name not in _LACKS.get(kind, ())]
     yield BYTE_ORDER_MARK
     yield from csv_lines([["plate" if name == "text" else name for name in columns]])
     yield from csv_lines([cell(r, name, zone, True) for name in columns] for r in records)

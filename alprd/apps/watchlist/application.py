@@ -41,7 +41,7 @@ class WatchlistApplication(Application[Watchlist]):
         if not (hits := [hit for matcher in matchers for hit in matcher.hits(read, self.behind_s)]):
             return
         earlier = self.ledger.record(read.id)
-        hits = best_first((earlier["hits"] if earlier else []) + hits, read.text)
+        hits = best_first(hits + (earlier["hits"] if earlier else []), read.text)
         fields = origin(read) | {
             "state": "open",
             "passed": rfc3339(read.time_s),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 
 from alprd.apps.ledger import Record
+from alprd.apps.lists.appearance import mismatch
 from alprd.apps.lists.terms import PRIORITIES, PlateList
 from alprd.apps.look_alikes import look_alikes
 from alprd.apps.reads import Read
@@ -39,6 +40,7 @@ class Matcher:
                             "candidate_confidence": confidence,
                             "reason": terms.reason or None,
                             "priority": terms.priority,
+                            "mismatch": mismatch([terms.appearance], read.vehicle),
                         }
 
     def _matches(self, plate: str) -> Iterator[tuple[str, str]]:

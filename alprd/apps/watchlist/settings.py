@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import Field
 
 from alprd.apps.camera_names import CameraName, Cameras
-from alprd.apps.lists.columns import VALIDITY
+from alprd.apps.lists.columns import APPEARANCE, VALIDITY
 from alprd.apps.settings import AppSettings, ListPaths
 
 IN, OUT = "in", "out"
@@ -24,7 +24,7 @@ class Watchlist(AppSettings):
 
     @property
     def lists(self) -> Mapping[Path, tuple[str, ...]]:
-        return dict.fromkeys(self.plates, ("reason", "priority", *VALIDITY))
+        return dict.fromkeys(self.plates, ("reason", "priority", *VALIDITY, *APPEARANCE))
 
     @property
     def warning_lists(self) -> tuple[Path, ...]:
