@@ -75,6 +75,11 @@ def typed_value(app: Any, action: str, typed: str) -> str:
         if app.settings.lost_entry is None:
             raise ValueError("the configuration gives no fee under parking.lost_entry")
         return str(app.settings.lost_entry)
+    if action == "class":
+        if (name := typed.strip().lower()) not in (known := app.settings.priced_classes):
+            advice = f"use {', '.join(sorted(known))}" if known else "no price depends on the class"
+            raise ValueError(f'"{typed}" is no class with a price; {advice}')
+        return name
     if action != "plate":
         time_s = moment_s(typed, app.settings.time_zone) or 0
         if not 0 < time_s <= app.now_s():

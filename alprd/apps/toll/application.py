@@ -1,5 +1,6 @@
 """Charges: one for each vehicle at a gantry, or for its way from an entry to an exit."""
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from datetime import datetime
@@ -20,16 +21,18 @@ from alprd.apps.billing.cases import (
 from alprd.apps.billing.neighbours import Roles
 from alprd.apps.billing.rules import RuleBook
 from alprd.apps.ledger import Correction, Ledger, Record
-from alprd.apps.reads import Read
+from alprd.apps.reads import Read, first_seen_as
 from alprd.apps.settings import UNDECIDED
 from alprd.apps.toll.accounts import balance_minor
+from alprd.apps.toll.classes import class_for, contradicts, corrected_class
 from alprd.apps.toll.settings import Toll, TollRules, rate_at
 from alprd.feed.events import rfc3339
+from alprd.vehicle_words import vehicle_in
 
 
 class TollApplication(Barriers[Toll, TollRules]):
     event_type, open_state = "toll", "travelling"
-    actions = "plate", "fee", "accept", "dismiss"
+    actions = "plate", "class", "fee", "accept", "dismiss"
 
     def __init__(self, settings: Toll, ledger: Ledger) -> None:
         super().__init__(settings, ledger)
@@ -45,7 +48,24 @@ class TollApplication(Barriers[Toll, TollRules]):
 
     def wants_pictures(self, read: Read) -> bool:
         unsure = not read.text or read.confidence < self.settings.min_confidence
-        return unsure and self.settings.role_of(read) is not None
+        is_disputed = any(
+            contradicts(self.settings, listed_class, read.vehicle_type)
+            for _, listed_class in self._accounts(read.plate, read.time_s)
+        )
+        return (unsure or is_disputed) and self.settings.role_of(read) is not None
+
+    def _accounts(self, plate: str, time_s: float) -> set[tuple[str, str]]:
+        """The account and the class of each row that is valid then. Either may be empty."""
+        listed = self.terms(self.settings.accounts, plate)
+        return {(row.account, row.vehicle_class) for row in listed if row.is_valid(time_s)}
+
+    def correct(self, typed_id: str, correction: Correction) -> list[Record]:
+        """Accepting a disputed class confirms it. Accepting for another reason does not."""
+        record = self.ledger.record_of(self.subject(typed_id)[0]) or {}
+        if correction.action == "accept" and record.get("reason") == "class_mismatch":
+            own = {"read": record["record"], "action": "class", "value": record["class"]}
+            self.ledger.add_correction(dataclasses.replace(correction, **own, id=None))
+        return super().correct(typed_id, correction)
 
     def _is_entry(self, read: Read) -> bool:
         return read.role in self.rules[read.rules].entries
@@ -100,13 +120,19 @@ class TollApplication(Barriers[Toll, TollRules]):
         first, fee = case.reads[0], fixed_fee(corrections)
         way = [read.role for read in (case.start, case.end) if read] or [first.role]
         facts = {"passed": rfc3339(first.time_s), "gantries": way}
-        listed = self.terms(self.settings.accounts, case.best.plate)
-        accounts = {(t.account, t.vehicle_class) for t in listed if t.is_valid(first.time_s)}
-        standing = None
+        rules, seen = self.rules[first.rules], first_seen_as(case.reads)
+        accounts = self._accounts(case.best.plate, first.time_s)
+        by_hand, standing, is_billed = corrected_class(corrections), None, False
         if old and stands(old, case, **facts):
-            accounts, standing = {(old["account"] or "", old["class"])}, undiscounted(old["items"])
-        account, vehicle_class = min(accounts) if len(accounts) == 1 else ("", "")
-        vehicle_class = vehicle_class or self.rules[first.rules].default_class
+            # A late read may tell the type. That changes the class, unless money has been taken.
+            if old.get("paid_minor"):
+                seen = dataclasses.replace(seen, type=vehicle_in(old).type)
+            if is_billed := not rules.type_classes or seen.type == vehicle_in(old).type:
+                accounts = {(old["account"] or "", old["class"])}
+                standing = undiscounted(old["items"]) if by_hand in (None, old["class"]) else None
+        account, listed_class = min(accounts) if len(accounts) == 1 else ("", "")
+        vehicle_class = by_hand or listed_class or class_for(rules, seen.type)
+        is_disputed = not (by_hand or is_billed) and contradicts(rules, listed_class, seen.type)
         state, reason, items = "review", case.doubt, []
         if case.best.dismissed:
             state = "dismissed"
@@ -114,6 +140,8 @@ class TollApplication(Barriers[Toll, TollRules]):
             state, reason, items = "charged", None, fixed_items(fee)
         elif self._is_entry(first) and not case.end and not case.doubt:
             state = "travelling"
+        elif not case.doubt and is_disputed:
+            reason = "class_mismatch"
         elif not case.doubt:
             items = standing or ([] if len(accounts) > 1 else self._items(case, way, vehicle_class))
             reason = None if items else "two_accounts" if len(accounts) > 1 else "no_price"
@@ -129,6 +157,7 @@ class TollApplication(Barriers[Toll, TollRules]):
             "reason": reason,
             "account": account or None,
             "class": vehicle_class,
+            "vehicle": vars(seen),
             "items": items,
             "paid_minor": paid_minor,
             "due_minor": total(items) - paid_minor if owes else None,

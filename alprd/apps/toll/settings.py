@@ -18,10 +18,12 @@ from alprd.apps.times import Duration, Weekly, first_gap
 from alprd.feed.events import SURE
 from alprd.feed.settings import Name
 from alprd.settings import Section
+from alprd.vehicle_words import type_named
 
 # Stands for every vehicle class that has no price of its own.
 _ANY_CLASS = "other"
 VehicleClass = Annotated[str, AfterValidator(str.lower)]
+VehicleType = Annotated[str, AfterValidator(type_named)]
 
 
 class Rate(Weekly):
@@ -67,6 +69,7 @@ class TollRules(Rules):
     gantries: dict[Name, Gantry] = Field(min_length=1)
     routes: tuple[Route, ...] = ()
     default_class: VehicleClass = "car"
+    type_classes: dict[VehicleType, VehicleClass] = Field(default_factory=dict)
     min_confidence: float = Field(default=SURE, ge=0, le=1)
     same_vehicle: Duration = Field(default=20, le=600)
     longest_trip: Duration = Field(default=12 * 3600, gt=0)
@@ -78,6 +81,11 @@ class TollRules(Rules):
     @functools.cached_property
     def ends(self) -> frozenset[str]:
         return self.entries | {route.exit for route in self.routes}
+
+    @property
+    def all_rates(self) -> list[Rate]:
+        ways = [way.prices for way in self.gantries.values()] + [way.prices for way in self.routes]
+        return [rate for rates in ways for rate in rates]
 
     def rates(self, way: list[str]) -> tuple[Rate, ...]:
         """At one gantry, or from an entry to an exit. None where there is no such way."""
@@ -98,9 +106,12 @@ class TollRules(Rules):
                     f'the gantry "{name}" must have prices, or be the entry of routes, or their '
                     "exit: one of the three"
                 )
-        for rates in [g.prices for g in self.gantries.values()] + [r.prices for r in self.routes]:
-            if any(rate.price_minor(self.default_class) is None for rate in rates):
-                raise ValueError(f'a price leaves out the default_class "{self.default_class}"')
+        rates = self.all_rates
+        if any(rate.price_minor(self.default_class) is None for rate in rates):
+            raise ValueError(f'a price leaves out the default_class "{self.default_class}"')
+        for name in self.type_classes.values():
+            if all(rate.price_minor(name) is None for rate in rates):
+                raise ValueError(f'type_classes names the class "{name}", which has no price')
         return self
 
 
@@ -119,8 +130,5 @@ class Toll(BillingSettings, TollRules):
 
     @property
     def priced_classes(self) -> set[str]:
-        ways = [gantry.prices for gantry in self.gantries.values()] + [
-            r.prices for r in self.routes
-        ]
-        named = {name for rates in ways for rate in rates for name in rate.price} - {_ANY_CLASS}
-        return named and named | {self.default_class, _ANY_CLASS}
+        named = {name for rate in self.all_rates for name in rate.price} - {_ANY_CLASS}
+        return named and named | {self.default_class, _ANY_CLASS, *self.type_classes.values()}

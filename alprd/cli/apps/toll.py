@@ -26,6 +26,9 @@ def correct(
     id: session.Id,
     why: session.Why,
     plate: session.RightPlate = None,
+    vehicle_class: Annotated[
+        str | None, typer.Option("--class", metavar="CLASS", help="The class that it really was.")
+    ] = None,
     fee: session.Fee = None,
     accept: Annotated[bool, typer.Option("--accept", help="Charge it as it was read.")] = False,
     dismiss: session.Dismiss = False,
@@ -33,9 +36,8 @@ def correct(
     config: Config = DEFAULT_CONFIG,
 ) -> None:
     """Append a correction, and work the charge out again."""
-    session.correct(
-        "toll", config, id, who, why, plate=plate, fee=fee, accept=accept, dismiss=dismiss
-    )
+    values = {"plate": plate, "class": vehicle_class, "fee": fee}
+    session.correct("toll", config, id, who, why, **values, accept=accept, dismiss=dismiss)
 
 
 @group.command()

@@ -31,6 +31,7 @@ class Change(Signed):
         "plate",
         "accept",
         "dismiss",
+        "class",
         "fee",
         "lost_entry",
         "entered",
@@ -38,10 +39,10 @@ class Change(Signed):
         "outside",
         "acknowledge",
     ]
-    value: str = Field("", max_length=64, description="A plate, an amount such as 2.50, or a time.")
+    value: str = Field("", max_length=64, description="A plate, class, amount or time.")
 
     def correction(self, app: Any, signer: Signer) -> Correction:
-        needs_value = self.action in ("plate", "fee", "lost_entry", "entered", "left")
+        needs_value = self.action in ("plate", "class", "fee", "lost_entry", "entered", "left")
         value = typed_value(app, self.action, self.value) if needs_value else ""
         return signer.sign(app, self.action, value, self)
 
