@@ -8,12 +8,13 @@ from alprd.apps.billing import payments
 from alprd.apps.billing.barriers import Verdict
 from alprd.apps.ledger import AMONG, ConflictError, Correction, Record, among, derived_id, totals
 from alprd.apps.parking.fees import VALIDATIONS
-from alprd.apps.parking.settings import ENTRY, EXIT
-from alprd.apps.parking.stays import Stays
+from alprd.apps.parking.settings import ENTRY, EXIT, MOTORCYCLE
+from alprd.apps.parking.stays import Stays, permit_mismatch
 from alprd.apps.reads import HELD, Read
 from alprd.text import edit_distance, fold
 
 _OCCUPANCY = "occupancy"
+_IS_MOTORCYCLE = f"(json_extract(records.body, '$.vehicle.type') IS '{MOTORCYCLE}')"
 _LIKELY = 4
 # Of the entries that are in no stay, the newest so many are offered to an attendant.
 _LOOSE_ENTRIES = 100
@@ -23,42 +24,48 @@ class ParkingApplication(Stays):
     def news(self, record: Record, time_s: float) -> Record:
         return record | {"occupancy": self.occupancy(time_s)}
 
-    def _counted(self, time_s: float) -> int:
-        return int(self.ledger.value("SELECT count(*) FROM records WHERE overdue_s >= ?", time_s))
+    @property
+    def _in_main_places(self) -> str:
+        """The records that count against `capacity`, as SQL."""
+        return "1" if self.settings.motorcycle_capacity is None else f"NOT {_IS_MOTORCYCLE}"
 
     def occupancy(self, time_s: float) -> int:
-        """The vehicles inside. Overdue stays do not count: their exit was probably missed."""
-        return max(0, self._counted(time_s) + self._unread(time_s) + self._offset(time_s))
-
-    def _unread(self, time_s: float) -> int:
-        """The vehicles without a plate that barriers have let in, less those let out.
-
-        Those from before a count by hand are in that count.
-        """
-        if not self.settings.gates:
-            return 0
+        """The vehicles inside, without motorcycles where those have their own places."""
         counted_s = self.ledger.noted(_OCCUPANCY, {}).get("counted_s", 0)
-        query = """SELECT total((role = ?) - (role = ?)) FROM records
+        return max(0, self._inside(self._in_main_places, time_s, counted_s) + self._offset(time_s))
+
+    def _inside(self, which: str, time_s: float, counted_s: float = 0) -> int:
+        """The open stays, and the unread vehicles that barriers have let in and not out.
+
+        `which` is a condition on the records. Overdue stays do not count: their exit was probably
+        missed. Nor do unread vehicles from before `counted_s`, which a count by hand includes.
+        """
+        query = f"SELECT count(*) FROM records WHERE overdue_s >= ? AND {which}"
+        stays = int(self.ledger.value(query, time_s))
+        if not self.settings.gates:
+            return stays
+        query = f"""SELECT total((role = ?) - (role = ?)) FROM records
             JOIN reads USING (id) JOIN gate_vehicles USING (id)
             WHERE records.plate >= '?' AND records.plate < '@' AND opened_s > ?
-            AND state NOT IN ('dismissed', 'void')"""
+            AND state NOT IN ('dismissed', 'void') AND {which}"""
         since_s = max(counted_s, time_s - self.settings.longest_stay)
-        return int(self.ledger.value(query, ENTRY, EXIT, since_s))
+        return stays + int(self.ledger.value(query, ENTRY, EXIT, since_s))
 
     def _offset(self, time_s: float) -> int:
         """What a count by hand adds. A stay that it took off is not taken off again as it ends."""
         noted = self.ledger.noted(_OCCUPANCY, {})
         if (offset := int(noted.get("offset", 0))) >= 0:
             return offset
-        query = """SELECT total(overdue_s < ?1), total(overdue_s >= ?1) FROM records
-            WHERE overdue_s >= ?2 AND +time_s <= ?3"""
+        query = f"""SELECT total(overdue_s < ?1), total(overdue_s >= ?1) FROM records
+            WHERE overdue_s >= ?2 AND +time_s <= ?3 AND {self._in_main_places}"""
         counted_s = noted.get("counted_s", time_s)
         arguments = time_s, counted_s, noted.get("newest_s", counted_s)
         lapsed, remaining = self.ledger.run(query, *arguments).fetchone()
         return int(min(0, max(offset + lapsed, -remaining)))
 
     def _unused_reserved(self, time_s: float) -> int:
-        rules, query = self.settings, "SELECT plate FROM records WHERE overdue_s >= ?"
+        rules = self.settings
+        query = f"SELECT plate FROM records WHERE overdue_s >= ? AND {self._in_main_places}"
         plates = self.ledger.run(query, time_s).fetchall() if rules.reserved else ()
         holders = sum(
             any(t.is_valid(time_s) for t in self.terms(rules.permits, p)) for (p,) in plates
@@ -69,13 +76,21 @@ class ParkingApplication(Stays):
         """`free` is for visitors, and leaves out what permit holders have reserved."""
         inside, capacity = self.occupancy(time_s), self.settings.capacity
         free = capacity and max(0, capacity - inside - self._unused_reserved(time_s))
-        return {"occupancy": inside, "free": free}
+        places = {"occupancy": inside, "free": free}
+        if (own := self.settings.motorcycle_capacity) is not None:
+            count = max(0, self._inside(_IS_MOTORCYCLE, time_s))
+            places |= {"motorcycle_occupancy": count, "motorcycle_free": max(0, own - count)}
+        return places
+
+    def _has_own_places(self, read: Read) -> bool:
+        return read.vehicle_type == MOTORCYCLE and self.settings.motorcycle_capacity is not None
 
     def set_occupancy(self, count: int, note: Correction) -> None:
         """Sets the count by hand. It goes on from that number, and no stay changes."""
         if not 0 <= count <= 1_000_000:
             raise ValueError("the occupancy is a number of vehicles, from 0 up")
-        query = "SELECT count(*), max(+time_s) FROM records WHERE overdue_s >= ?"
+        query = f"""SELECT count(*), max(+time_s) FROM records
+            WHERE overdue_s >= ? AND {self._in_main_places}"""
         counted, newest_s = self.ledger.run(query, note.time_s).fetchone()
         by_hand = {"offset": count - counted, "counted_s": note.time_s, "newest_s": newest_s}
         self.ledger.note(_OCCUPANCY, self.ledger.noted(_OCCUPANCY, {}) | by_hand)
@@ -86,7 +101,7 @@ class ParkingApplication(Stays):
         revision = self.ledger.next_revision(noted if "revision" in noted else None)
         self.ledger.note(_OCCUPANCY, noted | places | {"revision": revision})
         totals.note_occupancy(self.ledger.database, now_s, places["occupancy"])
-        if self.settings.capacity or more:
+        if self.settings.capacity or self.settings.motorcycle_capacity or more:
             fields = {"record": _OCCUPANCY, "revision": revision, "camera": "all"}
             fields |= places | {"capacity": self.settings.capacity} | more
             self.ledger.announce(_OCCUPANCY, fields, now_s)
@@ -100,10 +115,14 @@ class ParkingApplication(Stays):
 
     def judge(self, read: Read, is_sure: bool) -> Verdict:
         permit = self.listed(self.settings.permits, read.plate, read.time_s) if is_sure else None
-        name = {"name": (permit and permit.name) or None}
+        rows = self.terms(self.settings.permits, read.plate) if permit else []
+        differs = permit_mismatch(rows, read.vehicle, read.time_s)
+        name: Record = {"name": (permit and permit.name) or None, "mismatch": differs}
         if read.role == ENTRY:
             if denial := self.denial(read):
                 return denial
+            if differs and self.settings.on_mismatch == "refuse":
+                return Verdict("mismatch", details=name)
             if not self._has_room(read, bool(permit)):
                 return Verdict("full", details=name)
             if permit:
@@ -126,10 +145,13 @@ class ParkingApplication(Stays):
         return Verdict(stay["reason"], is_doubt=True, details=details)
 
     def _has_room(self, entry: Read, has_permit: bool) -> bool:
-        if self.places(entry.time_s)["free"] != 0:
+        is_apart = self._has_own_places(entry)
+        if self.places(entry.time_s)["motorcycle_free" if is_apart else "free"] != 0:
             return True
         # Where no places are reserved, no count keeps a permit holder out.
-        if has_permit and (not self.settings.reserved or self._unused_reserved(entry.time_s)):
+        if has_permit and (
+            is_apart or not self.settings.reserved or self._unused_reserved(entry.time_s)
+        ):
             return True
         # One that is reported twice has taken its place already.
         query = """SELECT 1 FROM reads JOIN records ON records.id = record
@@ -233,7 +255,8 @@ class ParkingApplication(Stays):
         super().admitted(news)
         # An exit without an entry is one of the vehicles that only a count by hand knew of.
         noted = self.ledger.noted(_OCCUPANCY, {})
-        if read.role == EXIT and noted.get("offset", 0) > 0 and self.ledger.record(read.id):
+        is_counted = read.role == EXIT and not self._has_own_places(read)
+        if is_counted and noted.get("offset", 0) > 0 and self.ledger.record(read.id):
             self.ledger.note(_OCCUPANCY, noted | {"offset": noted["offset"] - 1})
 
     def validate(self, record: Record, note: Correction) -> Record:

@@ -13,6 +13,7 @@ VALIDATIONS = "amount_off", "time_off"
 
 def stay_items(
     rules: ParkingRules,
+    vehicle_type: str | None,
     permits: Sequence[Terms],
     span: tuple[float, float],
     corrections: list[Correction],
@@ -20,11 +21,11 @@ def stay_items(
 ) -> list[Record]:
     """`span` is from the entry to the exit. Prices that are `standing` are not worked out again."""
     from_s, to_s = span
-    fee = fixed_fee(corrections)
+    fee, tariff = fixed_fee(corrections), rules.tariff_for(vehicle_type)
     validations = [correction for correction in corrections if correction.action in VALIDATIONS]
 
     def priced(until_s: float) -> list[Record]:
-        return with_permits(rules.tariff, rules.time_zone, from_s, max(from_s, until_s), permits)
+        return with_permits(tariff, rules.time_zone, from_s, max(from_s, until_s), permits)
 
     def validated(items: list[Record], until_s: float) -> list[Record]:
         for validation in validations:

@@ -10,12 +10,13 @@ from alprd.apps.billing.money import Price
 from alprd.apps.billing.rules import Rules
 from alprd.apps.billing.settings import BillingSettings
 from alprd.apps.camera_names import CameraName, Cameras
-from alprd.apps.lists.columns import SCHEDULE, VALIDITY
-from alprd.apps.settings import ListPaths
+from alprd.apps.lists.columns import APPEARANCE, SCHEDULE, VALIDITY
+from alprd.apps.settings import ListPaths, OnMismatch
 from alprd.apps.times import DAY_S, Duration, TimeOfDay, Weekly, first_gap
 from alprd.settings import Section
 
 ENTRY, EXIT = "entry", "exit"
+MOTORCYCLE = "motorcycle"
 # No fee is worked out for a longer stay, which only a wrong clock can give.
 LONGEST_S = 400 * DAY_S
 
@@ -63,9 +64,13 @@ class Tariff(Section):
 
 class ParkingRules(Rules):
     tariff: Tariff
+    motorcycle_tariff: Tariff | None = None
     re_entry: Duration = 0
     time_to_leave: Duration = 900
     longest_stay: Duration = Field(default=2 * DAY_S, gt=0, le=LONGEST_S)
+
+    def tariff_for(self, vehicle_type: str | None) -> Tariff:
+        return (self.motorcycle_tariff if vehicle_type == MOTORCYCLE else None) or self.tariff
 
 
 class Parking(BillingSettings, ParkingRules):
@@ -73,6 +78,8 @@ class Parking(BillingSettings, ParkingRules):
     exits: Cameras = Field(min_length=1)
     permits: ListPaths = ()
     capacity: int | None = Field(default=None, gt=0)
+    motorcycle_capacity: int | None = Field(default=None, ge=0)
+    on_mismatch: OnMismatch = "show"
     reserved: int = Field(default=0, ge=0)
     lost_entry: Price | None = None
 
@@ -82,7 +89,8 @@ class Parking(BillingSettings, ParkingRules):
 
     @property
     def lists(self) -> Mapping[Path, tuple[str, ...]]:
-        return dict.fromkeys(self.permits, ("name", *VALIDITY, *SCHEDULE)) | dict(super().lists)
+        columns = "name", *VALIDITY, *SCHEDULE, *APPEARANCE
+        return dict.fromkeys(self.permits, columns) | dict(super().lists)
 
     @model_validator(mode="after")
     def _has_the_places(self) -> Self:

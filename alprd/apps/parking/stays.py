@@ -10,15 +10,24 @@ from alprd.apps.billing.barriers import Barriers
 from alprd.apps.billing.cases import BY_HAND, Case, Corrections, fixed_fee, total, undiscounted
 from alprd.apps.billing.neighbours import Roles
 from alprd.apps.billing.rules import RuleBook
-from alprd.apps.ledger import Correction, Ledger, Record, derived_id
+from alprd.apps.ledger import NEVER_S, Correction, Ledger, Record, derived_id
+from alprd.apps.lists.appearance import mismatch
+from alprd.apps.lists.terms import Terms
 from alprd.apps.parking.fees import stay_items
 from alprd.apps.parking.settings import ENTRY, EXIT, LONGEST_S, Parking, ParkingRules
-from alprd.apps.reads import Read
+from alprd.apps.reads import HELD, Read, first_seen_as
 from alprd.apps.settings import UNDECIDED
 from alprd.feed.events import rfc3339, unix_time
+from alprd.vehicle import Vehicle
+from alprd.vehicle_words import vehicle_in
 
 # A car that queues at a barrier may be reported twice.
 _SAME_CROSSING_S = 60
+
+
+def permit_mismatch(permits: list[Terms], seen: Vehicle, time_s: float) -> dict[str, str] | None:
+    """What a plate's permits say of its vehicle, where those that are valid then all differ."""
+    return mismatch([row.appearance for row in permits if row.is_valid(time_s)], seen)
 
 
 class Stays(Barriers[Parking, ParkingRules]):
@@ -95,19 +104,42 @@ class Stays(Barriers[Parking, ParkingRules]):
         )
         return Case(reads, start, end, record["reason"])
 
+    def _vehicle(self, case: Case, corrections: list[Correction]) -> Vehicle:
+        """The first type that a camera was sure of, unless money was taken before that.
+
+        An exit at which the barrier stayed shut counts too, so a pay station asks the same fee.
+        """
+        reads, start = case.reads, case.start
+        if start and start.vehicle_type:
+            return first_seen_as([start, *reads])
+        if start and self.settings.gates:
+            where = "plate = ? AND time_s > ? AND time_s <= ? AND +role = ?"
+            span = start.time_s, case.end.time_s if case.end else NEVER_S
+            refused = self.ledger.reads(where, case.best.plate, *span, HELD + EXIT)
+            reads = sorted(reads + refused, key=lambda read: read.first_s)
+        paid_s = min((c.time_s for c in corrections if c.action == "payment"), default=math.inf)
+        before = first_seen_as([read for read in reads if read.first_s <= paid_s])
+        return Vehicle(before.type, first_seen_as(reads).colour)
+
     def bill(self, case: Case, corrections: list[Correction], old: Record | None) -> Record:
         paid_minor = sum(correction.paid_minor for correction in corrections)
         ends = {"entered": case.start, "left": case.end}
         times = {name: read and rfc3339(read.time_s) for name, read in ends.items()}
-        reason, items = case.doubt, []
+        reason, items, standing = case.doubt, [], None
+        rules, seen = self.rules[case.reads[0].rules], self._vehicle(case, corrections)
+        permits = self.terms(self.settings.permits, case.best.plate)
+        if old and stands(old, case, **times):
+            # A late read may tell the type. That changes the tariff, unless money has been taken.
+            if old["paid_minor"]:
+                seen = dataclasses.replace(seen, type=vehicle_in(old).type)
+            if rules.tariff_for(seen.type) is rules.tariff_for(vehicle_in(old).type):
+                standing = undiscounted(old["items"])
         if case.best.dismissed:
             state = "dismissed"
         elif fixed_fee(corrections) or (case.end and not case.doubt):
-            standing = undiscounted(old["items"]) if old and stands(old, case, **times) else None
             first, last = case.start or case.reads[0], case.end or case.reads[-1]
-            rules = self.rules[case.reads[0].rules]
-            permits = self.terms(self.settings.permits, case.best.plate)
-            items = stay_items(rules, permits, (first.time_s, last.time_s), corrections, standing)
+            span = first.time_s, last.time_s
+            items = stay_items(rules, seen.type, permits, span, corrections, standing)
             state, reason = "due" if total(items) > paid_minor else "settled", None
         else:
             state = "review" if case.doubt else "inside"
@@ -116,6 +148,8 @@ class Stays(Barriers[Parking, ParkingRules]):
             "reason": reason,
             **times,
             "seen": rfc3339(case.reads[-1].time_s),
+            "vehicle": vars(seen),
+            "mismatch": permit_mismatch(permits, seen, case.reads[0].time_s),
             "items": items,
             "paid_minor": paid_minor,
             "due_minor": 0 if state in ("inside", "review") else total(items) - paid_minor,
@@ -148,9 +182,10 @@ class Stays(Barriers[Parking, ParkingRules]):
             raise ValueError(
                 f"the clock is behind, so the length of the stay {id} is not known; set the clock"
             )
-        items = self.bill(case, corrections, None)["items"]
+        bill = self.bill(case, corrections, None)
+        items = bill["items"]
         amounts = {"fee_minor": total(items), "due_minor": total(items) - record["paid_minor"]}
-        return record | amounts | {"items": items}
+        return record | amounts | {"items": items, "vehicle": bill["vehicle"]}
 
     def correct_read(self, correction: Correction) -> None:
         """An entry or exit that was supplied for it goes with it."""

@@ -9,6 +9,7 @@ from alprd.apps.billing.money import show
 from alprd.apps.ledger import Record
 from alprd.apps.reports.listing import item_lines
 from alprd.feed.events import unix_time
+from alprd.vehicle_words import vehicle_in
 
 # Characters across the 58 mm paper of a receipt printer.
 _WIDTH = 32
@@ -41,6 +42,8 @@ def _lines(app: Any, record: Record, tax: Record | None) -> list[str]:
     lines = [part for line in app.settings.receipt.splitlines() for part in _wrapped(line)]
     lines += rule * bool(lines)
     lines += _pair("Receipt", record["record"][:10]) + _pair("Plate", record["text"] or "-")
+    if vehicle_type := vehicle_in(record).type:
+        lines += _pair("Vehicle", vehicle_type)
     for name in (name for name in ("entered", "left", "passed") if record.get(name)):
         lines += _pair(name.title(), local(record[name]))
     lines += rule + [line for pair in item_lines(record) for line in _pair(*pair)]

@@ -105,6 +105,9 @@ def occupancy(
             app.set_occupancy(count, session.signed(app, "occupancy", "", who, why))
         places, capacity = app.places(app.now_s()), app.settings.capacity
     free = f", {places['free']} of {capacity} places free" if capacity else ""
+    if (own := app.settings.motorcycle_capacity) is not None:
+        free += f"; motorcycles: {places['motorcycle_occupancy']} inside"
+        free += f", {places['motorcycle_free']} of {own} places free"
     print(json.dumps(places) if as_json else f"{places['occupancy']} inside{free}")
 
 
