@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from alprd.feed.events import Event, place, unix_time
+from alprd.vehicle_words import described, vehicle_in
 
 
 def event_line(event: Event) -> str:
@@ -20,8 +21,19 @@ def event_line(event: Event) -> str:
         detail = f"stepped by {event['step_s']:+.0f} s"
     else:
         detail = _joined(event, "state", "reason")
+    detail = "  ".join(filter(None, (detail.rstrip(), _vehicle(event))))
     camera = place(event) if event.get("camera") else ""
     return f"{event['seq']:>6}  {moment}  {event['type']:<9}  {camera:<8}  {detail}".rstrip()
+
+
+def _vehicle(event: Event) -> str:
+    words = [described(vehicle_in(event))]
+    if event.get("box"):
+        words.append("no plate")
+    if differs := event.get("mismatch"):
+        listed = " ".join(str(differs[name]) for name in ("colour", "type") if name in differs)
+        words.append(f"listed as {printable(listed)}: possible copied plate")
+    return ", ".join(filter(None, words))
 
 
 def printable(text: str) -> str:
@@ -43,9 +55,9 @@ def _decision(event: Event) -> str:
     if event["type"] == "alert":
         return f"{event['match']} match, {event['priority']} priority, {_joined(event, 'reason')}"
     if event["type"] == "occupancy":
-        return f"{event['occupancy']} inside" + f", {event['free']} free" * (
-            event["free"] is not None
-        )
+        free = f", {event['free']} free" * (event["free"] is not None)
+        apart = f", {event.get('motorcycle_free')} free for motorcycles"
+        return f"{event['occupancy']} inside{free}" + apart * ("motorcycle_free" in event)
     words = _joined(event, "state", "reason", "name", "account")
     if event["type"] == "account":
         return f"{words}: balance {_money(event, 'balance_minor')}"

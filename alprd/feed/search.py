@@ -3,11 +3,13 @@
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import get_args
+from typing import Any, get_args
 
 from alprd.feed.events import Event, EventType, decode
 from alprd.feed.journal import Journal
 from alprd.text import fold, normalise
+from alprd.vehicle import Vehicle
+from alprd.vehicle_words import colour_named, type_named, vehicle_in
 
 _PAGE = 1000
 _TYPES = *get_args(EventType), "erased"
@@ -16,6 +18,9 @@ COLUMNS = (
     *("seq", "time", "type", "camera", "text", "confidence", "region", "direction"),
     *("first_seen", "last_seen", "frames", "trigger", "state", "reason", "id", "passage", "node"),
 )
+# These come after all others, so that no older column moves.
+VEHICLE_COLUMNS = "vehicle_type", "colour"
+_OF_VEHICLE = "json_extract(CAST(body AS TEXT), '$.vehicle.{}') = ?"
 
 
 @dataclass(frozen=True)
@@ -27,9 +32,24 @@ class Query:
     until_s: float | None = None  # exclusive
     last: int | None = None
     also: tuple[str, ...] = ()  # ids of events that count as showing the plate
+    vehicle_type: str | None = None  # as typed
+    colour: str | None = None
 
     def __post_init__(self) -> None:
         check_types(self.types)
+        self.vehicle()
+
+    def vehicle(self) -> Vehicle:
+        """What is sought, in the events' own words. Raises ValueError."""
+        return Vehicle(
+            None if self.vehicle_type is None else type_named(self.vehicle_type),
+            None if self.colour is None else colour_named(self.colour),
+        )
+
+
+def csv_row(event: dict[str, Any], columns: Iterable[str]) -> list[object]:
+    seen = vehicle_in(event)
+    return list(map((event | {"vehicle_type": seen.type, "colour": seen.colour}).get, columns))
 
 
 def check_types(types: Iterable[str]) -> None:
@@ -55,6 +75,7 @@ def search(journal: Journal, query: Query) -> Iterator[Event]:
         "type IN (SELECT value FROM json_each(?))": json.dumps(query.types)
         if query.types
         else None,
+        **{_OF_VEHICLE.format(name): value for name, value in vars(query.vehicle()).items()},
     }
 
     def newest(table: str, own: dict[str, str | None]) -> list[tuple[float, int]]:

@@ -10,7 +10,10 @@ from alprd.bridges.home_assistant.memory import Memory
 from alprd.feed.events import NAME, Event, place, unix_time
 
 _OF_NO_CAMERA = "clock", "account"
-_FACTS = "id", "text", "confidence", "region", "direction", "state", "reason", "name", "time"
+_FACTS = (
+    *("id", "text", "confidence", "region", "direction", "state", "reason", "name", "time"),
+    *("vehicle", "mismatch"),
+)
 # An automation may open a gate, and it cannot tell an old event from a new one.
 _FRESH_S = 10.0
 # These are told only once their vehicle has been gone for a while.

@@ -15,8 +15,9 @@ from alprd.cli.stderr import clear_errors, fail, say
 from alprd.csv_table import csv_lines
 from alprd.feed.events import Event, picture_ids
 from alprd.feed.journal import Journal
-from alprd.feed.search import COLUMNS, Query, search
+from alprd.feed.search import COLUMNS, VEHICLE_COLUMNS, Query, csv_row, search
 from alprd.moments import moment_s
+from alprd.vehicle import TYPES
 
 
 def events(
@@ -27,6 +28,12 @@ def events(
     kinds: Annotated[
         list[str] | None,
         typer.Option("--type", metavar="TYPE", help="Such as passage. Repeatable."),
+    ] = None,
+    vehicle_type: Annotated[
+        str | None, typer.Option(metavar="TYPE", help=f"One of {', '.join(TYPES)}.")
+    ] = None,
+    colour: Annotated[
+        str | None, typer.Option("--colour", metavar="COLOUR", help="Such as red or grey.")
     ] = None,
     since: options.Since = None,
     until: options.Until = None,
@@ -44,16 +51,18 @@ def events(
         fail("choose one of --json and --csv")
     data_dir = journal_folder(data_dir, config)
     with clear_errors(), contextlib.closing(Journal.existing(data_dir)) as journal:
-        query = Query(plate, camera, tuple(kinds or ()), moment_s(since), moment_s(until), last)
+        terms = plate, camera, tuple(kinds or ()), moment_s(since), moment_s(until), last
+        query = Query(*terms, vehicle_type=vehicle_type, colour=colour)
+        columns = *COLUMNS, *VEHICLE_COLUMNS
         if as_csv:
-            sys.stdout.writelines(csv_lines([COLUMNS], "\n"))
+            sys.stdout.writelines(csv_lines([columns], "\n"))
         found = False
         for event in search(journal, query):
             found = True
             if pictures:
                 _save_pictures(journal, event, pictures)
             if as_csv:
-                sys.stdout.writelines(csv_lines([map(event.get, COLUMNS)], "\n"))
+                sys.stdout.writelines(csv_lines([csv_row(event, columns)], "\n"))
             else:
                 print(json.dumps(event) if as_json else event_line(event))
     if not found:

@@ -22,17 +22,21 @@ _MOST_ROWS, _MOST_STREAMS, _PAGE = 50_000, 32, 200
 # A stream ends after this long, so that its client must show its token or its cookie again.
 _KEEP_ALIVE_S, _LONGEST_S = 10, 3600
 Types = Annotated[list[str], Query(alias="type", default_factory=list, max_length=20)]
+Word = Annotated[str | None, Query(max_length=32)]
 
 
 def _query(
     types: Types,
     plate: Plate = None,
     camera: str | None = None,
+    vehicle_type: Word = None,
+    colour: Word = None,
     since: Moment = None,
     until: Moment = None,
 ) -> dict[str, Any]:
-    times = {"since_s": moment_s(since or None), "until_s": moment_s(until or None)}
-    return {"plate": plate or None, "camera": camera or None, "types": tuple(types)} | times
+    more: dict[str, Any] = {"vehicle_type": vehicle_type or None, "colour": colour or None}
+    more |= {"since_s": moment_s(since or None), "until_s": moment_s(until or None)}
+    return {"plate": plate or None, "camera": camera or None, "types": tuple(types)} | more
 
 
 Terms = Annotated[dict[str, Any], Depends(_query)]
@@ -58,12 +62,13 @@ def search_events(site: TheSite, terms: Terms, limit: Limit = 100) -> list[dict[
 @router.get("/events.csv", response_class=Response)
 def export_events(site: TheSite, terms: Terms) -> Response:
     """Oldest first."""
-    events, columns = _found(site, terms, _MOST_ROWS + 1), (*searching.COLUMNS, "corrected")
+    events = _found(site, terms, _MOST_ROWS + 1)
+    columns = *searching.COLUMNS, "corrected", *searching.VEHICLE_COLUMNS
     if len(events) > _MOST_ROWS:
         raise ValueError(
             f"more than {_MOST_ROWS} events; choose a shorter time, or use alprd events"
         )
-    rows = (map(event.get, columns) for event in events)
+    rows = (searching.csv_row(event, columns) for event in events)
     return csv_reply("events", [BYTE_ORDER_MARK, *csv_lines([columns]), *csv_lines(rows)])
 
 

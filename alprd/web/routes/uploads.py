@@ -10,6 +10,7 @@ from fastapi import APIRouter, HTTPException, Query, Request
 
 from alprd.feed.events import rfc3339
 from alprd.feed.evidence import plate_box
+from alprd.vehicle_words import vehicle_in
 from alprd.vision.formats.regions import is_format_file, resolve
 from alprd.web.auth.guard import MOST_UPLOAD_BYTES
 
@@ -23,12 +24,17 @@ _FIELDS = {
 }
 # There is no limit, but clients subtract `calls` from this, so it must be a number.
 _MAX_CALLS = 2**31 - 1
-# Clients that ask for make, model and colour index these. alprd reads none of them.
-_UNKNOWN_VEHICLE = {
-    "model_make": [{"make": "Unknown", "model": "Unknown", "score": 0.0}],
-    "color": [{"color": "unknown", "score": 0.0}],
-    "orientation": [{"orientation": "Unknown", "score": 0.0}],
+# Plate Recognizer's words. It has no plain "car", and calls grey silver.
+_TYPES = {
+    "car": "Sedan",
+    "van": "Van",
+    "truck": "Big Truck",
+    "bus": "Bus",
+    "motorcycle": "Motorcycle",
 }
+_COLOURS = {"grey": "silver"}
+# The network names a type or a colour only when it is sure, and gives no score.
+_NAMED_SCORE = 0.9
 _calls = itertools.count(1)
 
 
@@ -64,11 +70,23 @@ def _guess(guess: dict[str, Any]) -> dict[str, Any]:
     return {"plate": guess["text"].lower(), "score": round(guess["confidence"], 3)}
 
 
-def _result(plate: dict[str, Any]) -> dict[str, Any]:
+def _make_and_colour(colour: str | None) -> dict[str, Any]:
+    """Clients that ask for `mmc` index all three. alprd knows only the colour."""
+    name = _COLOURS.get(colour, colour) if colour else "unknown"
+    return {
+        "model_make": [{"make": "Unknown", "model": "Unknown", "score": 0.0}],
+        "color": [{"color": name, "score": _NAMED_SCORE if colour else 0.0}],
+        "orientation": [{"orientation": "Unknown", "score": 0.0}],
+    }
+
+
+def result_of(plate: dict[str, Any], with_mmc: bool) -> dict[str, Any]:
+    """A plate in Plate Recognizer's form. `with_mmc` adds the make, model and colour."""
+    seen = vehicle_in(plate)
     (x, y, width, height), score = plate_box(plate["corners"]), round(plate["confidence"], 3)
     return _guess(plate) | {
         "box": {"xmin": max(0, x), "ymin": max(0, y), "xmax": x + width, "ymax": y + height},
-        # alprd has one confidence, and finds no vehicles.
+        # alprd has one confidence.
         "dscore": score,
         "region": {
             "code": plate["region"] or "unknown",
@@ -76,10 +94,11 @@ def _result(plate: dict[str, Any]) -> dict[str, Any]:
         },
         "candidates": list(map(_guess, plate["candidates"])),
         "vehicle": {
-            "type": "Unknown",
-            "score": 0.0,
+            "type": _TYPES.get(seen.type or "", "Unknown"),
+            "score": _NAMED_SCORE if seen.type else 0.0,
             "box": dict.fromkeys(("xmin", "ymin", "xmax", "ymax"), 0),
         },
+        **(_make_and_colour(seen.colour) if with_mmc else {}),
     }
 
 
@@ -94,7 +113,7 @@ async def plate_reader(request: Request) -> dict[str, Any]:
     started_s = time.time()
     async with request.form(max_files=1, max_fields=100, max_part_size=MOST_UPLOAD_BYTES) as form:
         upload, camera_id = form.get("upload"), form.get("camera_id")
-        vehicle = _UNKNOWN_VEHICLE if str(form.get("mmc")).lower() in ("true", "1") else {}
+        with_mmc = str(form.get("mmc")).lower() in ("true", "1")
         regions = _regions(
             [code for code in form.getlist("regions") if isinstance(code, str)], True
         )
@@ -110,7 +129,7 @@ async def plate_reader(request: Request) -> dict[str, Any]:
             raise HTTPException(400, str(error)) from None
     return {
         "processing_time": round((time.time() - started_s) * 1000, 1),
-        "results": [_result(plate) | vehicle for plate in found["plates"]],
+        "results": [result_of(plate, with_mmc) for plate in found["plates"]],
         "filename": name,
         "version": 1,
         "camera_id": camera_id if isinstance(camera_id, str) else None,
