@@ -2,11 +2,20 @@
 
 import contextlib
 import functools
+from typing import Any
 
 from alprd.apps.ledger import LEDGERS, Ledger
 from alprd.feed import wire
 from alprd.feed.client import fetch_picture
+from alprd.feed.events import Event
 from alprd.web.site import Site
+
+
+def outline_of(event: Event | None) -> dict[str, Any]:
+    """For a vehicle that showed no plate: its `box`, and the size of the frame that holds it."""
+    if not event or not event.get("box"):
+        return {}
+    return {name: event.get(name) for name in ("box", "width", "height")}
 
 
 class Pictures:

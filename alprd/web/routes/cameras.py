@@ -32,6 +32,7 @@ def describe_site(site: TheSite, caller: TheCaller) -> dict[str, Any]:
             "has_lanes": any(settings.cameras()),
             "lost_entry_minor": getattr(settings, "lost_entry", None),
             "shifts": list(getattr(settings, "shifts", ())),
+            "motorcycle_capacity": getattr(settings, "motorcycle_capacity", None),
             "classes": sorted(settings.priced_classes),
             "capacity": getattr(settings, "capacity", None),
         }

@@ -9,6 +9,7 @@ from alprd.apps.ledger import Record
 from alprd.apps.reports import queries
 from alprd.apps.reports.listing import csv_of
 from alprd.apps.reports.queries import Selection, with_history
+from alprd.web.pictures import outline_of
 from alprd.web.routes.context import (
     Limit,
     Moment,
@@ -35,7 +36,9 @@ def list_records(
     """Newest first, each with its `corrections`. A car that is inside has its `due_now_minor`."""
     with site.application(application, lists=application == "parking") as app:
         records = queries.records(app, Selection(since, until, plate or None), state, limit)
-        return [with_history(app, record) | _due_now(app, record) for record in records]
+        shown = [with_history(app, record) | _due_now(app, record) for record in records]
+    with site.journal() as journal:
+        return [record | outline_of(journal.event(record["passage"])) for record in shown]
 
 
 def _due_now(app: Any, record: Record) -> Record:

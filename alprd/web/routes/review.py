@@ -19,6 +19,7 @@ from alprd.apps.reads import from_event
 from alprd.feed.events import OUTCOMES, Event, picture_ids, place
 from alprd.feed.journal import Journal
 from alprd.web.correction_sync import sync_corrections
+from alprd.web.pictures import outline_of
 from alprd.web.routes.context import Limit, Name, Signed, Signer, TheSigner, TheSite
 from alprd.web.site import NotFoundError, Site
 
@@ -76,6 +77,7 @@ def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
 def _record_item(journal: Journal, name: str, record: Record) -> dict[str, Any]:
     event = journal.event(record["passage"])
     own = {"application": name, "id": record["record"], "time": event and event["time"]}
+    own |= outline_of(event)
     # A ledger's record of an unread has no text, and its candidates help whoever must give one.
     guesses = {"candidates": event["candidates"]} if event and event["type"] == "unread" else {}
     return {"pictures": picture_ids(event) if event else []} | guesses | record | own

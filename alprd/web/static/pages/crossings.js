@@ -3,9 +3,10 @@
 import { address, get } from "../parts/api.js";
 import { cameraOf, days, dialog, el, evidence, field, form, partial, percent, plate, table } from "../parts/elements.js";
 import { when } from "../parts/times.js";
+import { looks } from "../parts/vehicles.js";
 
 const LIMIT = 200;
-const COLUMNS = { Plate: (c) => plate(c.text), Way: (c) => c.way ?? "unknown", Time: (c) => when(c.passed), Camera: cameraOf, Confidence: (c) => percent(c.confidence) };
+const COLUMNS = { Plate: (c) => plate(c.text), Vehicle: looks, Way: (c) => c.way ?? "unknown", Time: (c) => when(c.passed), Camera: cameraOf, Confidence: (c) => percent(c.confidence) };
 
 export async function crossings(main) {
   const [text, span] = [el("input", { type: "search", placeholder: "any part of it" }), days()];

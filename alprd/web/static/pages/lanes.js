@@ -105,4 +105,8 @@ export async function lanes(main, site, signal) {
   });
 }
 
-export const occupancyText = ({ occupancy, free }) => `${occupancy} inside${free === null ? "" : `, ${free} free`}`;
+export function occupancyText(places) {
+  const count = (inside, free) => `${inside} inside${free === null ? "" : `, ${free} free`}`;
+  const apart = "motorcycle_free" in places ? ` · motorcycles: ${count(places.motorcycle_occupancy, places.motorcycle_free)}` : "";
+  return count(places.occupancy, places.free) + apart;
+}

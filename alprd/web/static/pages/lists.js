@@ -3,7 +3,7 @@
 import { address, call, get } from "../parts/api.js";
 import { dialog, el, field, filterForm, form, plate, table, title, toast } from "../parts/elements.js";
 
-const EXAMPLES = { valid_from: "2026-01-31", valid_to: "2026-12-31", days: "Mon-Fri", hours: "07:00-19:00", priority: "high, normal or low" };
+const EXAMPLES = { valid_from: "2026-01-31", valid_to: "2026-12-31", days: "Mon-Fri", hours: "07:00-19:00", priority: "high, normal or low", type: "car, van, motorcycle …", colour: "grey, red …" };
 const SHOWN = 30;
 
 const remarkList = (remarks) => remarks.length > 0 && el("ul.error", remarks.slice(0, SHOWN).map((text) => el("li", text)));

@@ -4,6 +4,7 @@ import { get } from "../parts/api.js";
 import { billParts, billState, billsPath } from "../parts/bills.js";
 import { el, evidence, facts, field, form, money, plate, words } from "../parts/elements.js";
 import { since, when } from "../parts/times.js";
+import { looks } from "../parts/vehicles.js";
 
 export async function payPage(main, site) {
   const names = ["parking", "toll"].filter((name) => site.applications[name] && (name === "parking" || site.role !== "shop"));
@@ -15,6 +16,7 @@ export async function payPage(main, site) {
     el("div.row.spread", el("h2", plate(bill.text)), billState(bill)),
     seesPictures && evidence(bill.pictures.slice(0, 1)),
     facts({
+      Vehicle: looks(bill),
       Entered: bill.entered && `${when(bill.entered)}${bill.left ? "" : `, ${since(bill.entered)} ago`}`,
       Left: when(bill.left), Passed: when(bill.passed), "In review": words(bill.reason),
     }),

@@ -4,8 +4,9 @@ import { address, call, follow, get } from "../parts/api.js";
 import { billParts, billState, billsPath, dueNow } from "../parts/bills.js";
 import { correcting } from "../parts/correcting.js";
 import { occupancyText } from "./lanes.js";
-import { cameraOf, days, dialog, el, evidence, facts, field, form, money, partial, plate, state, table, words } from "../parts/elements.js";
+import { cameraOf, days, dialog, el, facts, field, form, money, partial, plate, state, table, words } from "../parts/elements.js";
 import { when } from "../parts/times.js";
+import { looks, outlined } from "../parts/vehicles.js";
 
 const LIMIT = 100;
 const STATES = {
@@ -24,14 +25,14 @@ function columnsOf(name) {
   const sums = { "Fee:": fee, "Paid:": paid, "Due now:": due, Reason: reason };
   const own = {
     parking: { "Entered:": (r) => when(r.entered), "Left:": (r) => when(r.left) || (!r.entered && r.seen && `seen ${when(r.seen)}`), ...sums },
-    toll: { Time: passed, Gantries: (r) => r.gantries.join(" to "), "Account:": (r) => r.account, ...sums },
+    toll: { Time: passed, Gantries: (r) => r.gantries.join(" to "), "Account:": (r) => r.account, "Class:": (r) => r.class, ...sums },
     access: { Time: passed, Gate: (r) => r.gate, Name: (r) => r.name ?? (r.by && `${r.by}: ${r.why}`), Reason: reason },
     watchlist: {
       Time: passed, Camera: cameraOf, "Listed:": (r) => r.listed, "Match:": (r) => words(r.match), "Priority:": (r) => r.priority,
       Reason: (r) => r.reason, "Seen by:": (r) => r.acknowledged_by,
     },
   };
-  return { Plate: (record) => plate(record.text), State: isBilling(name) ? billState : (record) => state(record.state), ...own[name] };
+  return { Plate: (record) => plate(record.text), Vehicle: looks, State: isBilling(name) ? billState : (record) => state(record.state), ...own[name] };
 }
 
 async function details(site, name, record, reload) {
@@ -40,21 +41,21 @@ async function details(site, name, record, reload) {
   const shown = Object.entries(columnsOf(name)).slice(1).map(([label, show]) => [label.replace(":", ""), show(priced)]);
   const history = { Noted: (c) => when(c.time), What: (c) => `${words(c.action)} ${c.value ?? ""}`, "By:": (c) => c.by, "Why:": (c) => c.why };
   const box = dialog(plate(record.text),
-    evidence(record.pictures ?? (record.by ? [] : [`${record.passage}-plate`, `${record.passage}-overview`])),
+    outlined(record.pictures ?? (record.by ? [] : [`${record.passage}-plate`, `${record.passage}-overview`]), record),
     facts(Object.fromEntries(shown)),
     isBilling(name) && billParts(site, name, priced, done),
     record.corrections.length > 0 && table(history, record.corrections),
     correcting(site, { ...record, application: name }, done));
 }
 
-function countButton(load) {
+function countButton(load, hasMotorcycles) {
   const onclick = () => {
     const count = el("input", { type: "number", min: 0, required: true });
     const box = dialog("Set the count", form(async () => {
       await call("PUT", "/v1/parking/occupancy", { occupancy: count.valueAsNumber });
       box.close();
       await load();
-    }, field("Vehicles inside now", count), el("button.main", "Save")));
+    }, field(`Vehicles inside now${hasMotorcycles ? ", without motorcycles" : ""}`, count), el("button.main", "Save")));
   };
   return el("button", { onclick }, "Set the count");
 }
@@ -73,7 +74,7 @@ export const records = (name) => async (main, site, signal) => {
   };
   const filter = form(() => load((terms = { plate: partial(text.value), state: chosen.value, ...span.terms() })),
     field("Plate", text), field("State", chosen), span.fields, el("button.main", "Show"), download);
-  if (name === "parking") main.append(el("div.row.spread", figure, site.may_write && countButton(load)));
+  if (name === "parking") main.append(el("div.row.spread", figure, site.may_write && countButton(load, site.applications.parking.motorcycle_capacity !== null)));
   main.append(el("section.card", filter), results);
   await follow(signal, [name === "watchlist" ? "alert" : name], load);
 };

@@ -2,10 +2,12 @@
 
 import { follow, get } from "../parts/api.js";
 import { correcting } from "../parts/correcting.js";
-import { cameraOf, el, evidence, facts, percent, plate, table, words } from "../parts/elements.js";
+import { cameraOf, el, facts, percent, plate, table, words } from "../parts/elements.js";
 import { when } from "../parts/times.js";
+import { looks, outlined } from "../parts/vehicles.js";
 
 const key = (item) => `${item.application} ${item.id}`;
+const reason = (item) => (item.application === "access" && item.mismatch ? "possible copied plate" : words(item.reason));
 const time = (item) => when(item.time ?? item.passed ?? item.left ?? item.entered);
 
 export async function review(main, site, signal) {
@@ -14,7 +16,7 @@ export async function review(main, site, signal) {
   let chosen = null;
 
   function list() {
-    const columns = { Plate: (item) => plate(item.text), For: (item) => item.application ?? "read", Reason: (item) => words(item.reason), Time: time };
+    const columns = { Plate: (item) => plate(item.text), For: (item) => item.application ?? "read", Reason: reason, Time: time };
     heading.textContent = `${items.length}${items.length < 100 ? "" : " or more"} waiting`;
     queue.replaceChildren(table(columns, items, choose, ""));
     queue.querySelectorAll("tbody tr")[items.findIndex((item) => key(item) === chosen)]?.classList.add("chosen");
@@ -25,9 +27,9 @@ export async function review(main, site, signal) {
     list();
     if (!item) return current.replaceChildren(el("p", "Nothing waits for review."));
     current.replaceChildren(
-      el("h2", plate(item.text), ` · ${item.application ?? "read"}: ${words(item.reason) ?? item.state}`),
-      evidence(item.pictures),
-      facts({ Camera: cameraOf(item), Time: time(item), Confidence: percent(item.confidence), Listed: item.listed,
+      el("h2", plate(item.text), ` · ${item.application ?? "read"}: ${reason(item) ?? item.state}`),
+      outlined(item.pictures, item),
+      facts({ Vehicle: looks(item), Account: item.account, Class: item.class, Camera: cameraOf(item), Time: time(item), Confidence: percent(item.confidence), Listed: item.listed,
         [item.text ? "Or else" : "Perhaps"]: item.candidates?.slice(item.text ? 1 : 0).map(({ text }) => text).join(", ") }),
       correcting(site, item, () => load(true)) ?? "",
     );
@@ -47,7 +49,7 @@ export async function review(main, site, signal) {
   addEventListener("keydown", (event) => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     const next = items[items.findIndex((item) => key(item) === chosen) + step];
-    if (!next || event.target.type === "datetime-local") return;
+    if (!next || event.target.matches("select, [type=datetime-local]")) return;
     event.preventDefault();
     choose(next);
   }, { signal });

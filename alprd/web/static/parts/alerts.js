@@ -3,6 +3,7 @@
 import { call, get } from "./api.js";
 import { cameraOf, el, picture, plate, toast, words } from "./elements.js";
 import { when } from "./times.js";
+import { looks } from "./vehicles.js";
 
 const [POLL_MS, SHOWN] = [1500, 3];
 
@@ -26,7 +27,7 @@ export function watchAlerts(site) {
       .then(load, (fault) => toast(fault.message));
     const match = alert.match === "exact" ? "" : ` (${words(alert.match)} of ${alert.listed})`;
     return el("div.alert", picture(`${alert.passage}-plate`),
-      el("p", el("strong", "Watchlist: "), plate(alert.text), `${match} at ${cameraOf(alert)}, ${when(alert.passed)}. ${alert.reason ?? ""}`),
+      el("p", el("strong", "Watchlist: "), plate(alert.text), `${match} at ${cameraOf(alert)}, ${when(alert.passed)}. ${alert.reason ?? ""}`, looks(alert) && " · ", looks(alert)),
       site.may_write && el("button", { onclick: acknowledge }, "Acknowledge"));
   }
 

@@ -2,7 +2,7 @@
 
 const [HEIGHT, LEFT, FOOT, TOP] = [200, 52, 22, 10];
 
-function shape(tag, attributes, ...children) {
+export function shape(tag, attributes, ...children) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
   Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
   node.append(...children);

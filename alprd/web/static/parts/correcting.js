@@ -1,7 +1,7 @@
 // The form that corrects a record, or a read that has no `application`.
 
 import { call } from "./api.js";
-import { el, field, form, money, toast } from "./elements.js";
+import { choice, el, field, form, money, toast } from "./elements.js";
 import { instant } from "./times.js";
 
 const EXTRAS = { fee: "Set the fee", entered: "Set the entry", left: "Set the exit" };
@@ -39,5 +39,10 @@ export function correcting(site, item, done) {
     const label = { fee: `Fee in ${item.currency}`, entered: "Entered at", left: "Left at" }[action];
     return form(() => send(action, action === "fee" ? input.value : instant(input.value)), field(label, input), el("button", EXTRAS[action]));
   });
+  const classes = site.applications[application]?.classes ?? [];
+  if (actions.includes("class") && classes.length) {
+    const chosen = Object.assign(choice([...new Set([item.class, ...classes])], String), { value: item.class });
+    extras.unshift(form(() => send("class", chosen.value), field("Class", chosen), el("button", "Set the class")));
+  }
   return el("div.card", main, el("div.row", extras), field("Why", why));
 }

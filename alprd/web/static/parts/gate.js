@@ -5,6 +5,7 @@ import { billsPath, showReceipt } from "./bills.js";
 import { dialog, el, field, form, money, picture, plate, toast } from "./elements.js";
 import { when } from "./times.js";
 import { verdict } from "./verdicts.js";
+import { looks } from "./vehicles.js";
 
 // For this long, the same press again is taken for a slip of the finger.
 const REPEAT_MS = 3000;
@@ -96,7 +97,7 @@ export function gatePanel(site, { gate, application }, reload) {
     node.replaceChildren(...[
       el(`div.verdict.${tone}`, { role: "status" },
         el("div", el("strong", head), el("span", reason)),
-        vehicle && el("div", plate(vehicle.text), el("span", vehicle.name ?? (vehicle.entered ? `since ${when(vehicle.entered)}` : ""))),
+        vehicle && el("div", plate(vehicle.text), el("span", looks(vehicle)), el("span", vehicle.name ?? (vehicle.entered ? `since ${when(vehicle.entered)}` : ""))),
         isDue && el("div", el("strong", money(vehicle.due_minor, vehicle.currency)), el("span", isLost ? "for a lost entry" : "due"))),
       vehicle?.state === "waiting" && vehicle.likely.length > 0 && entries(vehicle),
       site.may_write && actions(vehicle), error,

@@ -11,9 +11,9 @@ const REASONS = {
   stale: "The news came too late", queued: "Behind another vehicle", relay_error: "The relay failed",
   not_listed: "Not on the list", passback: "Already inside", replayed: "The news came too late",
   expired: "The permit has expired", not_yet_valid: "The permit is not valid yet", wrong_gate: "Not allowed at this gate",
-  outside_schedule: "Not allowed at this time",
+  outside_schedule: "Not allowed at this time", mismatch: "Not the listed vehicle", class_mismatch: "Not the class of its account",
 };
-const DOUBTS = ["unsure", "no_read", "no_entry", "too_long", "clock_step", "stale", "replayed", "queued", "unpaid", "interrupted", "was_refused"];
+const DOUBTS = ["unsure", "no_read", "no_entry", "too_long", "clock_step", "stale", "replayed", "queued", "unpaid", "interrupted", "was_refused", "class_mismatch"];
 
 export function verdict(vehicle) {
   if (!vehicle) return { tone: "idle", head: "No vehicle", reason: "" };
