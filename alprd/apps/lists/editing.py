@@ -10,7 +10,7 @@ from typing import Any
 from alprd import csv_table
 from alprd.apps.lists import parsing, workbook
 from alprd.apps.lists.appearance import read_cell
-from alprd.apps.lists.columns import APPEARANCE, column_of
+from alprd.apps.lists.columns import APPEARANCE, read_table
 from alprd.apps.settings import AppSettings
 from alprd.files import read_limited, replace_file
 
@@ -33,7 +33,7 @@ class EditedList:
         self._known = "plate", *settings.lists[path]
         try:
             text, _ = parsing.decode(self.data, settings.list_encoding)
-            self._table = csv_table.read_table(text, ["plate"], self._known, column_of)
+            self._table = read_table(text, self._known)
         except csv_table.TableError as error:
             raise ValueError(f"{path}:{error}") from None
         # By the number of each one's last line.

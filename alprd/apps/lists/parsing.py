@@ -12,7 +12,7 @@ from typing import Literal
 from alprd import csv_table
 from alprd.apps.lists import workbook
 from alprd.apps.lists.appearance import read_cell
-from alprd.apps.lists.columns import APPEARANCE, column_of
+from alprd.apps.lists.columns import APPEARANCE, column_of, read_table
 from alprd.apps.lists.plate_cells import DoubtError, plates_in, read_plate
 from alprd.apps.lists.terms import PRIORITIES, PlateList, Terms, named_gates, read_terms
 from alprd.apps.settings import AppSettings
@@ -100,7 +100,7 @@ class _Parser:
         self._settings, self._known = settings, settings.lists[path]
         self._warns, self._wildcards = path in settings.warning_lists, "priority" in self._known
         self._text, self._assumed = decode(data, settings.list_encoding)
-        found = self._table = csv_table.read_table(self._text, ["plate"], self._known, column_of)
+        found = self._table = read_table(self._text, self._known)
         ignored = [c for c in found.columns if c and c not in ("plate", *self._known)]
         absent = [name for name in self._known if name not in (*found.columns, *APPEARANCE)]
         for column in ignored:
