@@ -9,6 +9,7 @@ access:
   time_zone: Europe/London
   allow: allowed.csv
   deny: denied.csv # wins over allow
+  on_mismatch: show # or refuse: for a listed plate on another type or colour of vehicle
   anti_passback: 12h # no second entry for this long, unless the plate has left
   gates:
     front:

@@ -13,7 +13,9 @@ nodes:
 toll:
   time_zone: Europe/Amsterdam
   currency: EUR
-  accounts: accounts.csv # a plate that is not in it is billed by plate, as a car
+  accounts: accounts.csv # a plate that is not in it is billed by plate
+  # For a vehicle whose account gives no class. One whose type is unsure pays as a car.
+  type_classes: {motorcycle: car, car: car, van: car, truck: truck, bus: truck}
   gantries:
     bridge:
       cameras: [front, rear] # a vehicle that both read is charged once
