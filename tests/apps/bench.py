@@ -1,5 +1,6 @@
 """An application with a real ledger and real list files, but no sockets."""
 
+import dataclasses
 import itertools
 import textwrap
 from datetime import datetime
@@ -30,6 +31,10 @@ def at(typed):
 def read(camera, text, time, confidence=0.99, node="", direction=None, **candidates):
     id = derived_id(next(_numbers))
     return Read(id, at(time), node, camera, text, confidence, candidates, direction)
+
+
+def seen(one, vehicle_type=None, colour=None):
+    return dataclasses.replace(one, vehicle_type=vehicle_type, colour=colour)
 
 
 def configure(folder, name, section, top=CAMERAS):

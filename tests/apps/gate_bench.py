@@ -11,7 +11,7 @@ from alprd.apps.ledger import Correction
 from alprd.apps.reads import Delivery
 from alprd.feed.events import new_id
 from alprd.feed.storage import transaction
-from tests.apps.bench import Bench, at, read
+from tests.apps.bench import Bench, at, read, seen
 
 CAMERA_OF = {"in": "a", "out": "b"}
 
@@ -67,11 +67,11 @@ class GateBench(Bench):
         self.do(lambda: self.app.take(Delivery(type, car, live, {}, behind, triggered)))
         return car
 
-    def arrive(self, gate, text, ago_s=0, live=True, behind=(), **candidates):
-        """Without a text it is unsure."""
+    def arrive(self, gate, text, ago_s=0, live=True, behind=(), looks=(), **candidates):
+        """Without a text it is unsure. `looks` are its type and its colour."""
         self.now_s += 0.01
         car = read(CAMERA_OF[gate], text, self.now_s - ago_s, 0.99 * bool(text), **candidates)
-        return self.tell("arrival" if text else "unsure", car, live, behind)
+        return self.tell("arrival" if text else "unsure", seen(car, *looks), live, behind)
 
     def reread(self, car, text):
         again = dataclasses.replace(car, text=text, confidence=0.99, time_s=self.now_s)

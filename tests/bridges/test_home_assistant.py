@@ -93,7 +93,7 @@ def run_until(bridge, condition):
 
 def test_a_plate_is_told_once_and_then_taken_out_of_the_entity(broker, start, monkeypatch):
     monkeypatch.setattr(announcer, "SHOWN_S", 3600)
-    arrival = vehicle("arrival", "in", "ONCE1").event
+    arrival = vehicle("arrival", "in", "ONCE1", vehicle={"type": "van", "colour": None}).event
     with listening(broker, "home") as heard:
         # A lost acknowledgement repeats a delivery, and so does a crash.
         (bridge := start()).deliver([arrival], None)
@@ -106,6 +106,7 @@ def test_a_plate_is_told_once_and_then_taken_out_of_the_entity(broker, start, mo
         drained(broker, heard)
         told, idle = map(json.loads, heard(EVENTS))
     assert (told["text"], idle) == ("ONCE1", {"event_type": "idle"})
+    assert told["vehicle"] == {"type": "van", "colour": None}
     kept = retained(broker)
     entity = json.loads(kept["homeassistant/event/alprd_n_in/config"])
     assert "idle" in entity["event_types"]

@@ -6,7 +6,7 @@ import pytest
 
 from alprd.apps.lists.terms import Terms
 from alprd.apps.watchlist.matching import Matcher
-from tests.apps.bench import Bench, read
+from tests.apps.bench import Bench, read, seen
 
 SECTION = 'plates: wanted.csv\nentries: ["a:down"]\nexits: ["a:up", b]'
 WANTED = """plate,reason,priority,expires
@@ -85,3 +85,14 @@ def test_indexed_wildcards_match_as_a_plain_scan_does():
         text = "".join(rng.choices("XYH", k=rng.randint(2, 7)))
         found = sorted(hit["listed"] for hit in matcher.hits(read("c", text, 0)))
         assert found == sorted(pattern for pattern in patterns if fnmatchcase(text, pattern))
+
+
+def test_another_vehicle_with_a_wanted_plate_raises_an_alert_that_says_so(watch):
+    watch.write_list("wanted", "plate,type,color\nABC123,van,white\n")
+    looks = ("van", "grey"), ("motorcycle", "red"), ()
+    watch.take(*(seen(read("c", "ABC123", f"1{n}:00"), *own) for n, own in enumerate(looks)))
+    assert [(e.vehicle["type"], e.mismatch) for e in watch.events()] == [
+        ("van", None),
+        ("motorcycle", {"type": "van", "colour": "white"}),
+        (None, None),
+    ]

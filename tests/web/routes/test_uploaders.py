@@ -5,6 +5,7 @@ import http.client
 import pytest
 from pydantic import ValidationError
 
+from alprd.web.routes.uploads import result_of
 from alprd.web.settings import Web
 from benchmarks.rig.console import READ_TOKEN, TOKEN, Console
 from tests.web.routes.test_api import form
@@ -88,3 +89,18 @@ def test_nobody_is_named_by_default_and_only_addresses_can_be():
     for wrong in ("homeassistant.local", "10.0.0.7/24", "0.0.0.0/0", "0.0.0.0", "::/0"):
         with pytest.raises(ValidationError, match=wrong):
             Web(uploads_without_token=[wrong])
+
+
+@pytest.mark.parametrize(
+    ("seen", "vehicle_type", "colour", "score"),
+    [
+        ({"type": "truck", "colour": "grey"}, "Big Truck", "silver", 0.9),
+        ({"type": "car", "colour": "red"}, "Sedan", "red", 0.9),
+        ({"type": None, "colour": None}, "Unknown", "unknown", 0),
+    ],
+)
+def test_type_and_colour_are_given_in_plate_recognizers_words(seen, vehicle_type, colour, score):
+    plate = {"text": "A1", "confidence": 1, "region": None, "candidates": [], "vehicle": seen}
+    result = result_of(plate | {"corners": [[0, 0], [9, 0], [9, 3], [0, 3]]}, with_mmc=True)
+    assert (result["vehicle"]["type"], result["vehicle"]["score"]) == (vehicle_type, score)
+    assert result["color"] == [{"color": colour, "score": score}]
