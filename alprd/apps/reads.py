@@ -1,10 +1,13 @@
 """A vehicle's passage, as the applications see it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from alprd.feed.events import ANNOUNCEMENTS, NAME, Event, unix_time
 from alprd.text import edit_distance, fold
+from alprd.vehicle import Vehicle
+from alprd.vehicle_words import vehicle_in
 
 # A candidate with less than this is no ground for anything.
 _LEAST_CANDIDATE = 0.01
@@ -31,6 +34,8 @@ class Read:
     seq: int = 0  # in the journal of its own node
     was_refused: bool = False  # at a gate, but what followed shows that it passed
     rules: int = 0  # the number of the rules that were in force
+    vehicle_type: str | None = None
+    colour: str | None = None
     # What corrections have made of it.
     confirmed: bool = False  # its text
     accepted: bool = False  # its stay or trip, however odd
@@ -46,6 +51,10 @@ class Read:
         return self.time_s + self.after_s
 
     @property
+    def vehicle(self) -> Vehicle:
+        return Vehicle(self.vehicle_type, self.colour)
+
+    @property
     def is_held(self) -> bool:
         """Whether it is still before a gate, or was turned away there. It is in no record then."""
         return self.role.startswith(HELD)
@@ -56,7 +65,7 @@ class Read:
 
     @property
     def plate(self) -> str:
-        """What it is filed under. A no-read is like no other."""
+        """The text with O as 0. Without a text, a key that equals no other read's."""
         return fold(self.text) or f"?{self.id}"
 
     @property
@@ -79,6 +88,31 @@ class Read:
     def could_be(self, other: "Read") -> bool:
         """Whether their texts differ in one character, and one is a candidate of the other."""
         return other.plate in self.near_plates() or self.plate in other.near_plates()
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One event from a feed."""
+
+    type: str  # one of the events that a lane makes of a vehicle
+    read: Read
+    live: bool = False  # as it was published, not from a replay
+    pictures: dict[str, bytes] = field(default_factory=dict)
+    behind: Sequence[str] = ()  # the ids of the vehicles that stand before it
+    is_triggered: bool = False  # then the vehicle may still be there, though this is its passage
+
+    @property
+    def is_announcement(self) -> bool:
+        """Whether the vehicle is still there, and its passage is yet to come."""
+        return self.type in ANNOUNCEMENTS
+
+
+def first_seen_as(reads: Sequence[Read]) -> Vehicle:
+    """The first type and the first colour that any of the reads is sure of."""
+    return Vehicle(
+        next((read.vehicle_type for read in reads if read.vehicle_type), None),
+        next((read.colour for read in reads if read.colour), None),
+    )
 
 
 def one_apart(first: str, second: str) -> bool:
@@ -140,6 +174,7 @@ def from_event(event: Event, node: str) -> Read:
         time_s = unix_time(event["time"])
         first_s, last_s = (unix_time(event.get(end) or event["time"]) for end in _ENDS)
         listed = {c["text"]: float(c["confidence"]) for c in event.get("candidates") or ()}
+        vehicle = vehicle_in(event)
         read = Read(
             event["passage"] if event["type"] in ANNOUNCEMENTS else event["id"],
             time_s,
@@ -153,6 +188,8 @@ def from_event(event: Event, node: str) -> Read:
             before_s=round(max(0, time_s - first_s), 3),
             after_s=round(max(0, last_s - time_s), 3),
             seq=own_seq(event),
+            vehicle_type=vehicle.type,
+            colour=vehicle.colour,
         )
         texts = [*[read.text] * found, *read.candidates]
         names = read.id, read.camera, read.direction or "none"

@@ -10,7 +10,7 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from alprd.apps.application import Delivery, Step, origin
+from alprd.apps.application import Step, origin
 from alprd.apps.billing import attendant
 from alprd.apps.billing.application import Billing, Settings
 from alprd.apps.billing.rules import Kind
@@ -19,7 +19,7 @@ from alprd.apps.gates.pulses import Order
 from alprd.apps.gates.vehicles import DETAILS, Vehicle, Vehicles, is_fresh
 from alprd.apps.ledger import Correction, Ledger, Record, derived_id
 from alprd.apps.lists.terms import Terms
-from alprd.apps.reads import HELD, Read
+from alprd.apps.reads import HELD, Delivery, Read, first_seen_as
 from alprd.feed.events import SURE
 from alprd.text import fold
 
@@ -43,7 +43,7 @@ class Barriers(Billing[Settings, Kind]):
         self.departures = Departures(ledger, settings.closes_after)
 
     def judge(self, read: Read, is_sure: bool) -> Verdict:
-        """For a vehicle that would pass at the read's time, in the read's role."""
+        """Decides on a vehicle as if it passed at the read's time, in the read's role."""
         raise NotImplementedError
 
     def is_sure(self, read: Read) -> bool:
@@ -90,7 +90,7 @@ class Barriers(Billing[Settings, Kind]):
             self.add(read, delivery.pictures)
 
     def _follow(self, vehicle: Vehicle, read: Read, delivery: Delivery, fresh: bool) -> None:
-        """Takes the lane's latest word of a vehicle that has come to a gate."""
+        """Applies the lane's latest event about a vehicle that has come to a gate."""
         came = self.ledger.as_it_came(read.id)
         time_s, now_s = came.time_s, self.now_s()
         if not delivery.is_announcement:
@@ -105,12 +105,16 @@ class Barriers(Billing[Settings, Kind]):
             is_late = not fresh and abs(time.time() - read.time_s) < _LATE_S
             vehicle.trusted_s = now_s + _SETTLE_S if is_late else None
         words = read if read.text or not came.text else came
+        # The type by which the gate let it through stands.
+        seen = first_seen_as([read, came] if came.is_held else [came, read])
         latest = dataclasses.replace(
             read,
             text=words.text,
             confidence=words.confidence,
             candidates=words.candidates,
             evidence=read.evidence if any(read.evidence.values()) else came.evidence,
+            vehicle_type=seen.type,
+            colour=seen.colour,
             role=came.role,
             rules=came.rules,
             seq=came.seq,
@@ -274,7 +278,7 @@ class Barriers(Billing[Settings, Kind]):
         return attendant.obey(self, order)
 
     def identify(self, read: Read, note: Correction) -> None:
-        """Takes an attendant's word on which vehicle it is."""
+        """Applies the plate or the entry that an attendant has chosen for the vehicle."""
         if note.action != "plate":
             raise ValueError("only a car park's exit has entries to choose from")
         self.ledger.add_correction(dataclasses.replace(note, read=read.id))

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import orjson
 
-from alprd.apps.application import ConflictError, Delivery
 from alprd.apps.gates.pulses import Order
-from alprd.apps.ledger import Ledger, Record
+from alprd.apps.ledger import ConflictError, Ledger, Record
+from alprd.apps.reads import Delivery
 from alprd.feed.events import encode, rfc3339
 
 # A vehicle whose passage never comes is taken to be gone after this long. A trigger's passage
@@ -24,7 +24,7 @@ _QUEUE_S = 180.0
 _JUST_OPENED_S = 2.0
 # A relay answers within seconds, so its vehicle is among so many that were written last.
 _RECENT = 200
-DETAILS = "name", "due_minor", "stay", "by", "why"
+DETAILS = "name", "due_minor", "stay", "by", "why", "mismatch"
 _OWN = (
     *("arrived_s", "is_live", "trusted_s", "has_passage", "is_triggered"),
     *("behind", "direction", "pulse"),
@@ -53,7 +53,7 @@ class Vehicle:
 
     @property
     def details(self) -> Record:
-        """Those of its last verdict."""
+        """The details of its last verdict."""
         return {name: self.told.get(name) for name in DETAILS}
 
     def has_just_opened(self, order: Order, now_s: float) -> bool:
@@ -110,11 +110,11 @@ class Vehicles:
         return next(iter(self._where("id = ?", id)), None)
 
     def present(self) -> list[Vehicle]:
-        """In the order in which they came."""
+        """The vehicles at all gates, in the order in which they came."""
         return sorted(self._where("until_s IS NOT NULL"), key=lambda vehicle: vehicle.arrived_s)
 
     def pulsed_by(self, pulse: str) -> Vehicle | None:
-        """None where a later pulse has been sent for it."""
+        """The vehicle whose latest pulse has this id."""
         recent = self._where("1 ORDER BY rowid DESC LIMIT ?", _RECENT)
         return next((vehicle for vehicle in recent if vehicle.pulse == pulse), None)
 

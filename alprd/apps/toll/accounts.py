@@ -3,11 +3,10 @@
 import dataclasses
 from typing import Any
 
-from alprd.apps.application import ConflictError
 from alprd.apps.billing import payments
 from alprd.apps.billing.application import Billing, shown_entry
 from alprd.apps.billing.money import to_minor
-from alprd.apps.ledger import Correction, Ledger, Record
+from alprd.apps.ledger import ConflictError, Correction, Ledger, Record
 from alprd.apps.ledger.corrections import ACCOUNT
 
 _SUMS = "SELECT account, currency, charged_minor, paid_minor FROM balances ORDER BY rowid"
@@ -24,7 +23,7 @@ def _sums(ledger: Ledger) -> dict[tuple[str, str], tuple[str, str, int, int]]:
 
 
 def balance_minor(ledger: Ledger, account: str, currency: str) -> int:
-    """Above 0 it is in credit."""
+    """What was paid less what was charged. Above 0, the account is in credit."""
     if not account.isascii():
         row = _sums(ledger).get((account.casefold(), currency))
         return row[3] - row[2] if row else 0

@@ -13,18 +13,18 @@ from pydantic import Field
 from alprd.apps.billing.application import Billing
 from alprd.apps.billing.cases import BY_HAND
 from alprd.apps.ledger import Correction, Record
+from alprd.apps.ledger.labels import SEEN, Labels
 from alprd.apps.ledger_session import typed_value
 from alprd.apps.reads import from_event
 from alprd.feed.events import OUTCOMES, Event, picture_ids, place
 from alprd.feed.journal import Journal
-from alprd.web.correction_sync import spread
-from alprd.web.labels import SEEN, Labels
+from alprd.web.correction_sync import sync_corrections
+from alprd.web.pictures import outline_of
 from alprd.web.routes.context import Limit, Name, Signed, Signer, TheSigner, TheSite
 from alprd.web.site import NotFoundError, Site
 
 router = APIRouter(tags=["review"])
 _OF_A_READ = "plate", "accept", "dismiss"
-_CORRECTED = "SELECT 1 FROM corrections WHERE read = ? AND action NOT IN ('payment', 'open')"
 
 
 class Change(Signed):
@@ -32,6 +32,7 @@ class Change(Signed):
         "plate",
         "accept",
         "dismiss",
+        "class",
         "fee",
         "lost_entry",
         "entered",
@@ -39,10 +40,10 @@ class Change(Signed):
         "outside",
         "acknowledge",
     ]
-    value: str = Field("", max_length=64, description="A plate, an amount such as 2.50, or a time.")
+    value: str = Field("", max_length=64, description="A plate, class, amount or time.")
 
     def correction(self, app: Any, signer: Signer) -> Correction:
-        needs_value = self.action in ("plate", "fee", "lost_entry", "entered", "left")
+        needs_value = self.action in ("plate", "class", "fee", "lost_entry", "entered", "left")
         value = typed_value(app, self.action, self.value) if needs_value else ""
         return signer.sign(app, self.action, value, self)
 
@@ -64,9 +65,9 @@ def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
 
         def is_covered(id: str) -> bool:
             """By a record in review, or by someone who has dealt with it in a ledger."""
-            return id in covered or any(ledger.value(_CORRECTED, id) for ledger in ledgers)
+            return id in covered or any(ledger.was_corrected(id) for ledger in ledgers)
 
-        labels = stack.enter_context(contextlib.closing(Labels(site)))
+        labels = stack.enter_context(contextlib.closing(Labels(site.data_dir)))
         unsure = (event for event in labels.unsure(journal) if not is_covered(event["id"]))
         queues.append(list(map(_read_item, itertools.islice(unsure, limit))))
     # In turn, so that a long queue hides no other.
@@ -76,6 +77,7 @@ def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
 def _record_item(journal: Journal, name: str, record: Record) -> dict[str, Any]:
     event = journal.event(record["passage"])
     own = {"application": name, "id": record["record"], "time": event and event["time"]}
+    own |= outline_of(event)
     # A ledger's record of an unread has no text, and its candidates help whoever must give one.
     guesses = {"candidates": event["candidates"]} if event and event["type"] == "unread" else {}
     return {"pictures": picture_ids(event) if event else []} | guesses | record | own
@@ -86,9 +88,9 @@ def _read_item(event: Event) -> dict[str, Any]:
     return {"reason": "unread" if event["type"] == "unread" else "unsure"} | event | own
 
 
-def _spread(request: Request, site: Site) -> None:
+def _sync(request: Request, site: Site) -> None:
     with contextlib.suppress(sqlite3.Error, OSError, ValueError):  # it is stored, and tried again
-        spread(site, request.app.state.pictures)
+        sync_corrections(site, request.app.state.pictures)
 
 
 @router.post("/passages/{id}/corrections", status_code=204)
@@ -99,7 +101,7 @@ def correct_passage(
 
     It reaches every ledger that holds the passage.
     """
-    with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
+    with site.journal() as journal, contextlib.closing(Labels(site.data_dir)) as labels:
         event = journal.event(id)
         if not event or event["type"] not in OUTCOMES:
             raise NotFoundError("the journal holds no passage with this id")
@@ -109,7 +111,7 @@ def correct_passage(
         if change.action == "accept":  # its text, and not whatever is odd about its stay
             change = change.model_copy(update={"action": "plate", "value": text})
         labels.note([from_event(event, "")], change.correction(None, signer))
-    _spread(request, site)
+    _sync(request, site)
 
 
 @router.post("/{application}/records/{id}/corrections")
@@ -131,16 +133,16 @@ def correct_record(
         correction = dataclasses.replace(correction, action="plate", value=records[0]["text"])
     elif change.action != "plate":
         correction = dataclasses.replace(correction, action=SEEN, value="")
-    with contextlib.closing(Labels(site)) as labels:
+    with contextlib.closing(Labels(site.data_dir)) as labels:
         labels.note([read for read in reads if read.camera != BY_HAND], correction)
-    _spread(request, site)
+    _sync(request, site)
     return records
 
 
 @router.get("/labels.zip", response_class=Response)
 def export_labels(site: TheSite) -> Response:
     """The corrected and accepted reads, as a folder for `alprd train`."""
-    with site.journal() as journal, contextlib.closing(Labels(site)) as labels:
+    with site.journal() as journal, contextlib.closing(Labels(site.data_dir)) as labels:
         labels.export(journal, file := io.BytesIO())
     headers = {"content-disposition": 'attachment; filename="labelled.zip"'}
     return Response(file.getvalue(), 200, headers, "application/zip")
