@@ -22,8 +22,8 @@ def process_table(config: Config) -> dict[str, Row]:
         lane = config.data_dir, name, camera, config.choice, config.backend
         table[f"lane.{name}"] = Row("alprd.daemon.workers.lane", lane)
         if camera.trigger and camera.trigger.remote:
-            thin = config.data_dir, name, camera, config.node, config.nats
-            table[f"lane.{name}"] = Row("alprd.daemon.workers.remote_lane", thin)
+            remote = config.data_dir, name, camera, config.node, config.nats
+            table[f"lane.{name}"] = Row("alprd.daemon.workers.remote_lane", remote)
         # Inputs have their own process, so that no edge is missed while a lane restarts.
         for kind in ("gpio", "serial"):
             if settings := getattr(camera.trigger, kind, None):

@@ -1,4 +1,4 @@
-"""A store's own clock, by which its rows expire."""
+"""The age by which stored rows expire. A wrong system clock cannot make it jump."""
 
 import sqlite3
 

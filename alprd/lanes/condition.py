@@ -1,4 +1,4 @@
-"""Whether a camera works: as a problem, a gauge, and an event at each change."""
+"""Reporting whether a camera works: in the health check, in metrics and as events."""
 
 import time
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Going on from an exported network, whose normalisation layers were folded into its weights."""
+"""Resuming training from an exported network, whose normalisation layers were folded into its weights."""
 
 import itertools
 from pathlib import Path

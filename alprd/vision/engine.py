@@ -1,4 +1,4 @@
-"""The one way from a luma plane to plates, for photos, videos and the daemon alike."""
+"""What both engines share: from a grey picture to plates with their confidence."""
 
 import abc
 import functools

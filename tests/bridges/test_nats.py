@@ -90,7 +90,7 @@ def test_an_entry_at_one_node_and_an_exit_at_another_make_one_bill(make_daemon, 
     assert central.call("GET", f"/v1/pictures/{exit.event['evidence']['plate']}").data == b"exit"
 
 
-def test_a_thin_lane_gets_one_answer_though_it_and_a_worker_die(make_daemon, server, waiting_car):
+def test_a_remote_lane_gets_one_answer_though_it_and_a_worker_die(make_daemon, server, waiting_car):
     camera = {"source": str(waiting_car), "loop": True, "regions": ["de"], "hold_s": 600}
     camera["trigger"] = {"after_s": 0.3, "remote": True}
     daemon = make_daemon({"gate": camera}, node="north", nats=server.settings).start()

@@ -1,4 +1,4 @@
-"""The work queue between thin lanes and workers. It carries bytes, and knows nothing of them."""
+"""The work queue between remote lanes and workers. It carries bytes, and knows nothing of them."""
 
 import asyncio
 import contextlib

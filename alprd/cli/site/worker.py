@@ -24,7 +24,7 @@ def worker(
         ),
     ],
 ) -> None:
-    """Read the stills of thin lanes. It runs until SIGTERM or Ctrl-C."""
+    """Read the stills of remote lanes. It runs until SIGTERM or Ctrl-C."""
     from alprd.daemon.config import loading
     from alprd.daemon.logs import start_logging
     from alprd.lanes.remote.jobs import Worker

@@ -38,12 +38,12 @@ def main(
     feed: Node,
     retention: Retention,
 ) -> int:
-    courier = Deliverer(data_dir, name, feed, _bridge(settings, data_dir, coverage, retention))
+    deliverer = Deliverer(data_dir, name, feed, _bridge(settings, data_dir, coverage, retention))
     while not supervisor.stopping:
         time.sleep(_TURN_S)
-        courier.check()
-        for subject, problem in courier.problems.items():
+        deliverer.check()
+        for subject, problem in deliverer.problems.items():
             supervisor.report.set_problem(subject, problem)
         supervisor.progress()
-    courier.stop(_STOP_S)
+    deliverer.stop(_STOP_S)
     return 0

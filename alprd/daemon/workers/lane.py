@@ -12,12 +12,12 @@ from alprd.feed.control_socket import ControlSocket
 from alprd.feed.link import HubLink
 from alprd.lanes.lane import Lane
 from alprd.lanes.preview import Preview
-from alprd.lanes.remote.remote_lane import ThinLane
+from alprd.lanes.remote.remote_lane import RemoteLane
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.capture import Capture
 from alprd.lanes.sources.frame import Down, Frame, Quiet
-from alprd.lanes.sources.opening import signs
-from alprd.lanes.sources.packets import Dam
+from alprd.lanes.sources.opening import source_updates
+from alprd.lanes.sources.packets import PacketBuffer
 from alprd.lanes.sources.stream import is_live
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser
 from alprd.lanes.triggers.recent_frames import TRIGGER_DELAY_S
@@ -74,49 +74,49 @@ def drive(
     data_dir: Path,
     name: str,
     camera: Camera,
-    lane: Lane | ThinLane,
+    lane: Lane | RemoteLane,
     link: HubLink,
     is_busy: Callable[[], bool] = lambda: False,
 ) -> int:
     """Hands a lane its frames and triggers until it is told to stop. `is_busy` runs every turn."""
     report, live, rules = supervisor.report, is_live(camera), camera.trigger
     control, preview = ControlSocket(data_dir, f"lane.{name}"), Preview(report)
-    dam: Dam | None = None
+    buffer: PacketBuffer | None = None
     if rules and rules.hold_packets:
-        dam = Dam(rules.before_s + TRIGGER_DELAY_S)
+        buffer = PacketBuffer(rules.before_s + TRIGGER_DELAY_S)
     memory = data_dir / "folders" / f"{name}.db"
-    capture = Capture(signs(camera, memory, report.position_s, dam), live, _BACKLOG)
+    capture = Capture(source_updates(camera, memory, report.position_s, buffer), live, _BACKLOG)
     # Linux gives each thread its own niceness, so decoding, which has started, keeps the better.
     os.nice(_NICENESS)
     frame_s = time.monotonic()
     while not supervisor.stopping:
         capture.wake_from(lane.due_s())
-        if dam:
+        if buffer:
             wishes = lane.wanted_s(), preview.wanted_s()
-            dam.wanted_s = min((time_s for time_s in wishes if time_s is not None), default=None)
+            buffer.wanted_s = min((time_s for time_s in wishes if time_s is not None), default=None)
         ready = link.wait(_BUSY_S if is_busy() else _TURN_S, capture.fileno(), control.socket)
         (taken, dropped), taken_s = capture.take(), time.monotonic()
-        frames = [sign for sign in taken if isinstance(sign, Frame)]
-        for sign in taken:
-            if isinstance(sign, Down):
-                lane.down(sign, time.monotonic())
-                if sign.reason == "ended":
+        frames = [update for update in taken if isinstance(update, Frame)]
+        for update in taken:
+            if isinstance(update, Down):
+                lane.down(update, time.monotonic())
+                if update.reason == "ended":
                     report.position_s = float("inf")
                     supervisor.progress(now=True)
-            elif isinstance(sign, Quiet):
+            elif isinstance(update, Quiet):
                 lane.quiet(time.monotonic() - _UPLOAD_S)
             else:
-                allowed_s = _CATCH_UP_S + _CATCH_UP_SHARE * (sign.time_s - frames[0].time_s)
+                allowed_s = _CATCH_UP_S + _CATCH_UP_SHARE * (update.time_s - frames[0].time_s)
                 is_quick = time.monotonic() - taken_s < allowed_s
-                lane.frame(sign, in_time=not live or is_quick or sign is frames[-1])
-                report.position_s, frame_s = 0 if live else sign.position_s, sign.time_s
-                dropped += sign.skipped
+                lane.frame(update, in_time=not live or is_quick or update is frames[-1])
+                report.position_s, frame_s = 0 if live else update.position_s, update.time_s
+                dropped += update.skipped
         for trigger in link.exchange():
             lane.trigger(trigger, time.monotonic())
         preview.frame = frames[-1] if frames else preview.frame
         if control.socket in ready:
             control.serve(lambda request: preview.answer(request, lane.tracks))
-        now_s, held_s = time.monotonic(), dam.packet_s if dam else -math.inf
+        now_s, held_s = time.monotonic(), buffer.packet_s if buffer else -math.inf
         if not taken:
             lane.idle(now_s)
             if now_s - max(capture.alive_s, held_s) > 3 * camera.timeout_s + _STUCK_S:

@@ -8,7 +8,7 @@ from alprd.bridges.settings import Nats
 from alprd.daemon.worker import MISCONFIGURED, SupervisorChannel
 from alprd.daemon.workers.lane import drive
 from alprd.feed.link import HubLink
-from alprd.lanes.remote.remote_lane import ThinLane
+from alprd.lanes.remote.remote_lane import RemoteLane
 from alprd.lanes.settings import Camera
 from alprd.vision.process import dedicate_process
 
@@ -26,7 +26,7 @@ def main(
         log.error("%s", error)
         return MISCONFIGURED
     sender, connections = JobSender(nats, node, name), 0
-    lane = ThinLane(node, name, camera, link, supervisor.report, sender.send)
+    lane = RemoteLane(node, name, camera, link, supervisor.report, sender.send)
 
     def attend() -> bool:
         nonlocal connections

@@ -1,4 +1,4 @@
-"""A thin lane: it sends the stills around each trigger to workers, and publishes their answer.
+"""A remote lane: it sends the stills around each trigger to workers, and publishes their answer.
 
 Each job waits in the outbox as the draft of a no_read, which the answer replaces under the same
 id. So it survives any outage, and a second answer finds nothing left to replace.
@@ -37,7 +37,7 @@ _GIVE_UP_S = 86_400
 log = logging.getLogger(__name__)
 
 
-class ThinLane:
+class RemoteLane:
     """It takes what `Lane` takes. `send` gets a job's id and its bytes."""
 
     tracks: list[Track] = []  # noqa: RUF012

@@ -11,7 +11,7 @@ from alprd.lanes.sources.clock import StampClock, spread_bursts
 from alprd.lanes.sources.folder import watch
 from alprd.lanes.sources.frame import Down, Frame, Quiet, SourceError
 from alprd.lanes.sources.network.http_client import HttpClient
-from alprd.lanes.sources.packets import Dam
+from alprd.lanes.sources.packets import PacketBuffer
 from alprd.lanes.sources.stream import Stream, is_live, rotation
 
 # The longest pause is short, because a gate is blind until its camera is back.
@@ -26,28 +26,28 @@ _IDLE_S = 0.2
 # No two frames get the same time.
 _TICK_S = 1e-4
 
-# None is a sign of life from a source that has nothing new.
-Sign = Frame | Down | Quiet | None
+# None shows that a source which has nothing new is still alive.
+Update = Frame | Down | Quiet | None
 
 
-def signs(
-    camera: Camera, memory: Path, resume_s: float = 0, dam: Dam | None = None
-) -> Iterator[Sign]:
+def source_updates(
+    camera: Camera, memory: Path, resume_s: float = 0, buffer: PacketBuffer | None = None
+) -> Iterator[Update]:
     """A watched folder notes its files in `memory`, a video file starts at `resume_s`, and a live
-    stream's packets wait at the `dam`.
+    stream's packets wait in the `buffer`.
     """
     pause_s, has_worked = _RETRY_S[0], False
     while True:
         if is_live(camera):
-            series: Iterator[Sign] = _receive(camera, dam)
+            series: Iterator[Update] = _receive(camera, buffer)
         elif Path(camera.source).is_dir():
             series = watch(camera, memory)
         else:
             series = _play(camera, resume_s)
         try:
-            for sign in series:
+            for update in series:
                 pause_s, has_worked = _RETRY_S[0], True
-                yield sign
+                yield update
         except SourceError as error:
             yield error.down
             # A password that has just worked is worth a second try at once.
@@ -63,7 +63,7 @@ def _wait(until_s: float) -> Iterator[None]:
     time.sleep(max(0, left_s))
 
 
-def _receive(camera: Camera, dam: Dam | None) -> Iterator[Sign]:
+def _receive(camera: Camera, buffer: PacketBuffer | None) -> Iterator[Update]:
     """Only a snapshot ends without an error, and then the next is fetched."""
     with contextlib.ExitStack() as stack:
         client = None
@@ -73,7 +73,7 @@ def _receive(camera: Camera, dam: Dam | None) -> Iterator[Sign]:
         while True:
             opened_s = time.monotonic()
             try:
-                with Stream(camera, dam, client) as stream:
+                with Stream(camera, buffer, client) as stream:
                     if stream.has_clock:
                         yield from _stamped(camera, stream)
                     else:
@@ -106,7 +106,7 @@ def _arriving(camera: Camera, stream: Stream) -> Iterator[Frame]:
         skipped = stream.skipped
 
 
-def _stamped(camera: Camera, stream: Stream) -> Iterator[Sign]:
+def _stamped(camera: Camera, stream: Stream) -> Iterator[Update]:
     clock, time_s, gaps = StampClock(stream.is_segmented), 0.0, 0
     for frame in _arriving(camera, stream):
         if stream.gaps > gaps:
@@ -119,7 +119,7 @@ def _stamped(camera: Camera, stream: Stream) -> Iterator[Sign]:
         yield dataclasses.replace(frame, time_s=time_s)
 
 
-def _play(camera: Camera, resume_s: float) -> Iterator[Sign]:
+def _play(camera: Camera, resume_s: float) -> Iterator[Update]:
     """A file at its own rate. No frame is dropped: a slow computer plays it more slowly."""
     start_s = None
     while True:

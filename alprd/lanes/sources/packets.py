@@ -1,4 +1,4 @@
-"""Which of a live stream's packets are worth decoding. All here are handed the time."""
+"""Which of a live stream's packets are worth decoding. The time is always an argument."""
 
 import math
 from collections import deque
@@ -14,7 +14,7 @@ _KEYFRAME_S = 12.0
 _MOST_LAG_S = 0.5
 
 
-class Dam(Generic[Packet]):
+class PacketBuffer(Generic[Packet]):
     """Holds packets undecoded until a trigger wants their frames."""
 
     def __init__(self, keep_s: float) -> None:
@@ -84,21 +84,21 @@ class Pace:
 
 
 class Intake:
-    """Paces one connection's packets, and holds them where there is a dam."""
+    """Paces one connection's packets, and holds them where there is a buffer."""
 
-    def __init__(self, dam: Dam[av.Packet] | None, tick_s: float, rate: float) -> None:
+    def __init__(self, buffer: PacketBuffer[av.Packet] | None, tick_s: float, rate: float) -> None:
         self.skipped = 0
-        self._dam, self._tick_s, self._rate, self._pace = dam, tick_s, rate, Pace()
+        self._buffer, self._tick_s, self._rate, self._pace = buffer, tick_s, rate, Pace()
         self._stamp: int | None = None
         self._free_s = self._admitted_s = -math.inf
         self._broken = self._catching_up = False
-        if dam:
-            dam.reset()
+        if buffer:
+            buffer.reset()
 
     def admit(
         self, packet: av.Packet, now_s: float, always: bool
     ) -> tuple[list[tuple[float, av.Packet]], bool]:
-        """As `Dam.add`. With `always`, the packet is neither skipped nor held."""
+        """As `PacketBuffer.add`. With `always`, the packet is neither skipped nor held."""
         earlier, self._stamp = self._stamp, packet.dts
         step_s = (
             0 if packet.dts is None or earlier is None else (packet.dts - earlier) * self._tick_s
@@ -108,8 +108,8 @@ class Intake:
             lasts_s = max(step_s, 0) or 1 / self._rate
             if self._pace.skips(packet.is_keyframe, lasts_s, now_s - self._free_s):
                 self.skipped, due, self._broken = self.skipped + 1, [], True
-            elif self._dam:
-                due, dropped = self._dam.add(packet, packet.is_keyframe, now_s)
+            elif self._buffer:
+                due, dropped = self._buffer.add(packet, packet.is_keyframe, now_s)
                 self._broken |= dropped
         broken, self._broken = self._broken, self._broken and not due
         self._admitted_s, self._catching_up = now_s, len(due) > 1

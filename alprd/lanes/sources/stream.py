@@ -19,7 +19,7 @@ from alprd.lanes.sources.network.connection import MOST_REDIRECTS, OPEN_TIMEOUTS
 from alprd.lanes.sources.network.http_camera import open_http
 from alprd.lanes.sources.network.http_client import HttpClient
 from alprd.lanes.sources.network.rtsp_proxy import RtspProxy
-from alprd.lanes.sources.packets import Dam, Intake
+from alprd.lanes.sources.packets import Intake, PacketBuffer
 from alprd.lanes.sources.slices import NAL_HEADER_BYTES, whole_keyframes
 
 # Some encoders refresh gradually and send no keyframes, so distrust must end by itself.
@@ -78,9 +78,9 @@ class Stream:
     """Opening and reading raise SourceError. Use it in a `with`: PyAV does not close in time."""
 
     def __init__(
-        self, camera: Camera, dam: Dam | None = None, client: HttpClient | None = None
+        self, camera: Camera, buffer: PacketBuffer | None = None, client: HttpClient | None = None
     ) -> None:
-        """Packets wait at the `dam`. An HTTP camera's `client` may serve stream after stream."""
+        """Packets wait in the `buffer`. An HTTP camera's `client` may serve stream after stream."""
         self.live = is_live(camera)
         self.damaged = self._pictures = 0
         self.packet_s = 0.0  # when the newest picture's packet came
@@ -89,7 +89,7 @@ class Stream:
         with contextlib.ExitStack() as self._resources:
             self._container = self._open(camera, client)
             self._resources.callback(self._container.close)
-            self._describe(dam)
+            self._describe(buffer)
             self._resources = self._resources.pop_all()
 
     def _open(self, camera: Camera, client: HttpClient | None) -> av.container.InputContainer:
@@ -131,7 +131,7 @@ class Stream:
             metadata_errors="ignore",
         )
 
-    def _describe(self, dam: Dam | None) -> None:
+    def _describe(self, buffer: PacketBuffer | None) -> None:
         videos = self._container.streams.video
         # FFmpeg would play a text file as terminal art.
         if not videos or not videos[0].codec_context or self._container.format.name == "tty":
@@ -151,8 +151,8 @@ class Stream:
         self.has_clock = self.is_segmented or name in ("rtsp", "mpegts", "flv")
         self._is_unstamped = self.live and name in _UNSTAMPED
         # Held packets would not be played at their own rate, and so lose their times.
-        dam = None if self.is_segmented else dam
-        self._intake = Intake(dam, float(self._video.time_base or 0), self.rate)
+        buffer = None if self.is_segmented else buffer
+        self._intake = Intake(buffer, float(self._video.time_base or 0), self.rate)
 
     @property
     def gaps(self) -> int:

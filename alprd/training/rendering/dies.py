@@ -1,4 +1,4 @@
-"""Dies: sets of glyph masks, from the shipped typefaces and from strokes."""
+"""Dies, the character sets of plates: glyph masks from the shipped typefaces and from strokes."""
 
 import random
 from pathlib import Path

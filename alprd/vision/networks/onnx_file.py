@@ -1,4 +1,4 @@
-"""As much of an ONNX file as a chain of convolutions needs, without the onnx package."""
+"""Reading the layers and weights from an ONNX file, without the onnx package."""
 
 from collections import defaultdict
 from dataclasses import dataclass

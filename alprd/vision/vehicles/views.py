@@ -1,4 +1,4 @@
-"""The square colour picture of a vehicle that its network sees."""
+"""Cutting out the square colour picture that the vehicle network takes."""
 
 import math
 from dataclasses import dataclass

@@ -11,12 +11,12 @@ from benchmarks.rig.daemon import wait_for
 def test_a_live_source_is_drained_and_only_frames_are_dropped():
     drained, down = [], Down("timeout", "")
 
-    def signs():
+    def source_updates():
         yield down
         yield from (Frame(i / 1000, None) for i in range(100))
         drained.append(True)
 
-    capture = Capture(signs(), live=True, backlog=2)
+    capture = Capture(source_updates(), live=True, backlog=2)
     wait_for(lambda: drained)
     assert capture.take() == ([down, Frame(0.098, None), Frame(0.099, None)], 98)
 
@@ -37,19 +37,19 @@ def test_a_file_loses_no_frame():
 def test_the_reader_is_woken_only_by_what_cannot_wait():
     source = queue.SimpleQueue()
 
-    def signs():
+    def source_updates():
         while True:
-            sign, added = source.get()
-            yield sign
+            update, added = source.get()
+            yield update
             added.put(True)
 
-    def wakes(*signs):
-        for sign in signs:
-            source.put((sign, added := queue.SimpleQueue()))
+    def wakes(*updates):
+        for update in updates:
+            source.put((update, added := queue.SimpleQueue()))
             added.get(timeout=60)
         return bool(select.select([capture], [], [], 0)[0])
 
-    capture = Capture(signs(), live=True, backlog=6)
+    capture = Capture(source_updates(), live=True, backlog=6)
     capture.wake_from(10)
     assert not wakes(Frame(8, None), Frame(9, None))
     capture.wake_from(9)

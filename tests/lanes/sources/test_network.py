@@ -22,7 +22,7 @@ from alprd.lanes.sources.network.jpegs import JpegSplitter
 from alprd.lanes.sources.network.playlists import Progress
 from alprd.lanes.sources.network.rtsp_messages import ANSWER, Message, Splitter
 from alprd.lanes.sources.network.rtsp_proxy import RtspProxy
-from alprd.lanes.sources.opening import signs
+from alprd.lanes.sources.opening import source_updates
 from alprd.lanes.sources.stream import Stream
 from benchmarks.rig.camera import encoded_frames
 from benchmarks.rig.daemon import wait_for
@@ -83,12 +83,12 @@ def any_camera(request, media):
 def take(count, source, **settings):
     """A source's first frames and outages."""
     camera = Camera(source=source, **{"timeout_s": 30} | settings)
-    with contextlib.closing(signs(camera, Path())) as series:
+    with contextlib.closing(source_updates(camera, Path())) as series:
         return list(itertools.islice(filter(None, series), count))
 
 
 def kinds(taken):
-    return [sign.reason if isinstance(sign, Down) else "frame" for sign in taken]
+    return [update.reason if isinstance(update, Down) else "frame" for update in taken]
 
 
 @pytest.mark.parametrize("offer", ["MD5", "SHA-256", "MD5 SHA-256", "SHA-9 SHA-256 MD5"])
@@ -332,7 +332,7 @@ def live_hls(media, listings, refusals=()):
 
 
 def numbers(taken):
-    return [round(sign.luma().mean() / 10) for sign in taken if isinstance(sign, Frame)]
+    return [round(update.luma().mean() / 10) for update in taken if isinstance(update, Frame)]
 
 
 def test_hls_loses_nothing_to_a_segment_that_is_refused_once(media):
@@ -351,8 +351,8 @@ def test_hls_that_loses_a_segment_says_so_and_goes_on(media, listed, refusals):
 def test_hls_whose_segments_all_fail_is_down(media, monkeypatch):
     monkeypatch.setattr("alprd.lanes.sources.network.http_proxy._PAUSES_S", ())
     with live_hls(media, [range(1), range(8)], [f"/s{i}.ts" for i in range(1, 8)]) as server:
-        series = signs(Camera(source=server.url + "/live"), Path())
-        assert next(sign for sign in series if isinstance(sign, Down)).reason == "busy"
+        series = source_updates(Camera(source=server.url + "/live"), Path())
+        assert next(update for update in series if isinstance(update, Down)).reason == "busy"
 
 
 def test_a_playlist_may_pause_for_long_segments_but_not_stop_or_start_again():

@@ -2,52 +2,52 @@ import random
 
 import pytest
 
-from alprd.lanes.sources.packets import Dam, Pace
+from alprd.lanes.sources.packets import Pace, PacketBuffer
 
 RATE = 25
 
 
-def pour(dam, numbers, keyframes=RATE):
+def feed(buffer, numbers, keyframes=RATE):
     """The packets released, with "|" where the decoder must start afresh."""
     out = []
     for number in numbers:
-        released, broken = dam.add(number, number % keyframes == 0, number / RATE)
+        released, broken = buffer.add(number, number % keyframes == 0, number / RATE)
         out += ["|"] * broken + [packet for _, packet in released]
     return out
 
 
-def test_an_idle_dam_releases_nothing_and_a_trigger_starts_at_the_keyframe_before_it():
-    dam = Dam(keep_s=2.5)
-    assert pour(dam, range(1, 260)) == []
-    dam.wanted_s = 9.9
-    assert pour(dam, range(260, 263)) == ["|", *range(225, 263)]
+def test_an_idle_buffer_releases_nothing_and_a_trigger_starts_at_the_keyframe_before_it():
+    buffer = PacketBuffer(keep_s=2.5)
+    assert feed(buffer, range(1, 260)) == []
+    buffer.wanted_s = 9.9
+    assert feed(buffer, range(260, 263)) == ["|", *range(225, 263)]
 
 
 def test_a_short_pause_is_decoded_through():
-    dam = Dam(keep_s=2.5)
-    dam.wanted_s = 0
-    pour(dam, range(30))
-    dam.wanted_s = None
-    assert pour(dam, range(30, 40)) == []
-    dam.wanted_s = 1.5
-    assert pour(dam, [40]) == list(range(30, 41))
+    buffer = PacketBuffer(keep_s=2.5)
+    buffer.wanted_s = 0
+    feed(buffer, range(30))
+    buffer.wanted_s = None
+    assert feed(buffer, range(30, 40)) == []
+    buffer.wanted_s = 1.5
+    assert feed(buffer, [40]) == list(range(30, 41))
 
 
 def test_a_stream_without_keyframes_is_decoded_after_all():
-    assert pour(Dam(keep_s=2.5), range(1, 400), keyframes=10**9) == list(range(1, 400))
+    assert feed(PacketBuffer(keep_s=2.5), range(1, 400), keyframes=10**9) == list(range(1, 400))
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_what_is_released_is_decodable_and_covers_what_was_wanted(seed):
-    rng, dam, out, wanted = random.Random(seed), Dam(keep_s=2), [0], set()
+    rng, buffer, out, wanted = random.Random(seed), PacketBuffer(keep_s=2), [0], set()
     keyframes, number = rng.choice([1, 10, 25, 100]), 1
     for turn in range(12):
         span = range(number, number := number + rng.randint(1, 200))
         first = max(span[0] - rng.randint(0, 2 * RATE), max(wanted, default=0), 1)
-        dam.wanted_s = first / RATE if turn % 2 else None
+        buffer.wanted_s = first / RATE if turn % 2 else None
         wanted |= set(range(first, number) if turn % 2 else ())
-        out += pour(dam, span, keyframes)
-        assert len(dam._held) <= 2 * RATE + 2 * keyframes
+        out += feed(buffer, span, keyframes)
+        assert len(buffer._held) <= 2 * RATE + 2 * keyframes
     assert wanted <= set(out)
     for before, packet in zip(out, out[1:], strict=False):  # noqa: RUF007
         assert packet == "|" or (packet % keyframes == 0 if before == "|" else packet == before + 1)

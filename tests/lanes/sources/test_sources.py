@@ -17,8 +17,8 @@ import pytest
 from alprd.cli.ports import free_addresses
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Down, Frame, Quiet, SourceError
-from alprd.lanes.sources.opening import signs
-from alprd.lanes.sources.packets import Dam
+from alprd.lanes.sources.opening import source_updates
+from alprd.lanes.sources.packets import PacketBuffer
 from alprd.lanes.sources.stream import Stream
 from alprd.training.lane_video import Visit, write_lane_video
 from benchmarks.rig.camera import encoded_frames
@@ -31,17 +31,19 @@ def connect(tmp_path):
 
         def connect(source, **settings):
             camera = Camera(source=str(source), **settings)
-            return stack.enter_context(contextlib.closing(signs(camera, tmp_path / "seen.db")))
+            return stack.enter_context(
+                contextlib.closing(source_updates(camera, tmp_path / "seen.db"))
+            )
 
         yield connect
 
 
-def first(series, kind=Frame | Down, where=lambda sign: True):
+def first(series, kind=Frame | Down, where=lambda update: True):
     deadline_s = time.monotonic() + 60
-    for sign in series:
+    for update in series:
         assert time.monotonic() < deadline_s
-        if isinstance(sign, kind) and where(sign):
-            return sign
+        if isinstance(update, kind) and where(update):
+            return update
 
 
 def read(recognizer, frame):
@@ -135,9 +137,9 @@ def test_frames_after_a_damaged_packet_are_passed_over_until_a_keyframe(connect,
     frames[5] = frames[5][: len(frames[5]) // 3]
     (tmp_path / "a.h264").write_bytes(b"".join(frames))
     series = itertools.takewhile(
-        lambda sign: not isinstance(sign, Down), connect(tmp_path / "a.h264")
+        lambda update: not isinstance(update, Down), connect(tmp_path / "a.h264")
     )
-    assert [sign.picture.key_frame for sign in series if sign] == [
+    assert [update.picture.key_frame for update in series if update] == [
         True,
         *[False] * 4,
         True,
@@ -158,7 +160,7 @@ def test_the_size_may_change_in_mid_stream(rtsp, connect, waiting_car, photo, re
         rtsp(encoded_frames(waiting_car) + encoded_frames(tmp_path / "small.h264")).url
     )
     for width in (960, 640, 960):
-        frame = first(series, where=lambda sign, width=width: sign.picture.width == width)
+        frame = first(series, where=lambda update, width=width: update.picture.width == width)
         assert read(recognizer, frame) == ["KART4827"]
 
 
@@ -239,9 +241,9 @@ def test_a_folder_gives_each_whole_upload_once_also_across_restarts(connect, pho
         """The frames of the next few scans."""
         frames = []
         for _ in range(3):
-            while not isinstance(sign := next(series), Quiet):
-                sign.done()
-                frames.append(sign)
+            while not isinstance(update := next(series), Quiet):
+                update.done()
+                frames.append(update)
         return len(frames)
 
     series = connect(folder)
@@ -266,21 +268,25 @@ def test_an_upload_without_its_last_bytes_is_read_once_even_if_they_follow(
     assert first(series).still
     assert "lacks its last bytes" in caplog.text
     (tmp_path / "a.jpg").write_bytes(jpeg)
-    assert all(isinstance(sign, Quiet) for sign in itertools.islice(series, 4))
+    assert all(isinstance(update, Quiet) for update in itertools.islice(series, 4))
 
 
 def test_held_frames_keep_their_true_times(rtsp, waiting_car, tmp_path):
-    camera, dam, frames = Camera(source=rtsp(encoded_frames(waiting_car)).url), Dam(2), []
+    camera, buffer, frames = (
+        Camera(source=rtsp(encoded_frames(waiting_car)).url),
+        PacketBuffer(2),
+        [],
+    )
 
     def receive():
-        for sign in signs(camera, tmp_path, dam=dam):
-            frames.append((time.monotonic(), sign))
+        for update in source_updates(camera, tmp_path, buffer=buffer):
+            frames.append((time.monotonic(), update))
             if len(frames) == 45:
                 return
 
     (thread := threading.Thread(target=receive, daemon=True)).start()
-    wait_for(lambda: frames and dam.packet_s > frames[0][0] + 1.5, "held packets")
-    dam.wanted_s = time.monotonic() - 0.5
+    wait_for(lambda: frames and buffer.packet_s > frames[0][0] + 1.5, "held packets")
+    buffer.wanted_s = time.monotonic() - 0.5
     thread.join(60)
     assert min(received_s - frame.time_s for received_s, frame in frames[30:]) < 0.4
 

@@ -1,4 +1,4 @@
-"""What FFmpeg is given to read in place of a camera's own URL."""
+"""The proxy or file object that FFmpeg reads in place of a camera's own URL."""
 
 import io
 
