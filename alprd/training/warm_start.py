@@ -1,4 +1,4 @@
-"""Resuming training from an exported network, whose normalisation layers were folded into its weights."""
+"""Resuming training from an exported network, whose normalisation layers are folded in."""
 
 import itertools
 from pathlib import Path
