@@ -2,14 +2,13 @@
 
 import contextlib
 import logging
-import os
 import subprocess
-import sys
 import time
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 
-from alprd.daemon.process_table import Row
+from alprd.daemon.children import Forked, spawn
+from alprd.daemon.process_table import FORK_SERVER, Row
 from alprd.daemon.worker import WAITING
 from alprd.report import Report
 
@@ -22,9 +21,6 @@ _BACK_OFF_S = 0.1, 10.0
 _WAITING_S = 1.0
 # A process that ran this long is not in a crash loop.
 _STEADY_S = 3.0
-# Thread pools would only fight each other: lanes are the parallelism. And glibc's arenas, one a
-# thread, make freed frames look like a leak.
-_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +32,7 @@ class Process:
         self.ready = False
         self.status: int | None = None  # of its last exit
         self.connection: Connection | None = None
-        self._child: subprocess.Popen | None = None
+        self._child: subprocess.Popen | Forked | None = None
         self._pause_s = _BACK_OFF_S[0]
         self._due_s = self._started_s = self._deadline_s = 0.0
         self._stopping = False
@@ -50,20 +46,19 @@ class Process:
         """Its last start lacked something which may yet come."""
         return self.status == WAITING and not self.ready
 
-    def start_if_due(self, cameras: tuple[str, ...]) -> None:
+    def start_if_due(self, cameras: tuple[str, ...], fork_server: "Process | None") -> None:
         if self._child or time.monotonic() < self._due_s:
             return
+        server = fork_server if self.row.is_lane else None
+        # Its first start is worth the wait. Once it has failed, no camera waits for it.
+        if server and (server._stopping or not server.ready) and server.status is None:
+            return
         self.connection, theirs = Pipe()
-        # -P: a folder named alprd in the working directory must not be taken for the package.
-        command = [sys.executable, "-P", "-m", "alprd.daemon.worker", self.name]
         with theirs:
-            self._child = subprocess.Popen(
-                [*command, str(theirs.fileno()), str(os.getpid())],
-                stdin=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                env=_ENVIRONMENT | os.environ,
-                start_new_session=True,  # Ctrl-C is the supervisor's, which stops them in order
-            )
+            if server and server.ready and server.connection and not server._stopping:
+                self._child = Forked(self.name, theirs, server.connection)
+            else:
+                self._child = spawn(self.name, theirs, self.name == FORK_SERVER)
         self._started_s = time.monotonic()
         self._deadline_s, self._stopping = self._started_s + _START_S, False
         self.send((self.row, self.report.position_s))
@@ -80,10 +75,14 @@ class Process:
             while self.connection and self.connection.poll():
                 if isinstance(message := self.connection.recv(), Report):
                     reports.append(message)
+                elif isinstance(message, int) and isinstance(self._child, Forked):
+                    self._child.adopt(message)
                 else:
                     self._note_wait(f"{message}; trying again")
         except (EOFError, OSError):
             self._hang_up()
+            if isinstance(self._child, Forked):
+                self._child.hung_up()
         for report in reports:
             for subject, problem in report.problems.items():
                 if self.report.problems.get(subject) != problem:

@@ -6,7 +6,8 @@ from alprd.bridges.home_assistant.coverage import Coverage
 from alprd.daemon.config import Config
 from alprd.web.site import Site
 
-HUB, WEB = "hub", "web"
+HUB, WEB, FORK_SERVER = "hub", "web", "fork-server"
+_LANE = "alprd.daemon.workers.lane"
 
 
 @dataclass(frozen=True)
@@ -14,13 +15,18 @@ class Row:
     module: str  # has `main(supervisor, *arguments)`
     arguments: tuple
 
+    @property
+    def is_lane(self) -> bool:
+        """One that reads its own pictures."""
+        return self.module == _LANE
+
 
 def process_table(config: Config) -> dict[str, Row]:
     hub = config.data_dir, config.node, config.feed, config.retention
     table = {HUB: Row("alprd.daemon.workers.hub", hub)}
     for name, camera in config.cameras.items():
         lane = config.data_dir, name, camera, config.choice, config.backend
-        table[f"lane.{name}"] = Row("alprd.daemon.workers.lane", lane)
+        table[f"lane.{name}"] = Row(_LANE, lane)
         if camera.trigger and camera.trigger.remote:
             remote = config.data_dir, name, camera, config.node, config.nats
             table[f"lane.{name}"] = Row("alprd.daemon.workers.remote_lane", remote)
@@ -29,6 +35,11 @@ def process_table(config: Config) -> dict[str, Row]:
             if settings := getattr(camera.trigger, kind, None):
                 arguments = config.data_dir, name, kind, settings
                 table[f"{kind}.{name}"] = Row("alprd.daemon.workers.trigger_input", arguments)
+    if sum(row.is_lane for row in table.values()) > 1:  # one lane has nobody to share with
+        names_vehicles = any(c.vehicle or c.plateless for c in config.cameras.values())
+        table[FORK_SERVER] = Row(
+            "alprd.daemon.workers.fork_server", (config.choice, names_vehicles)
+        )
     for name, settings in config.applications.items():
         app = (
             config.data_dir,

@@ -15,7 +15,7 @@ from alprd.daemon.config import Config, ConfigError
 from alprd.daemon.config.site_file import SiteFile
 from alprd.daemon.metrics import Monitor
 from alprd.daemon.process import Process
-from alprd.daemon.process_table import HUB, WEB, process_table
+from alprd.daemon.process_table import FORK_SERVER, HUB, WEB, process_table
 from alprd.daemon.reloading import refuse_unworkable
 from alprd.daemon.worker import MISCONFIGURED
 from alprd.feed.control_socket import SUPERVISOR, ControlSocket, Reply
@@ -97,7 +97,7 @@ class Supervisor:
                 ("gpio.", "serial.", "nats.", "backup", WEB),
                 ("webhook.", "mqtt", "nats"),
             )
-            for prefixes in (inputs, ("lane.",), ("app.",), bridges, (HUB,)):
+            for prefixes in (inputs, ("lane.",), ("app.", FORK_SERVER), bridges, (HUB,)):
                 group = [p for name, p in self._processes.items() if name.startswith(prefixes)]
                 while any(process.running for process in group):
                     for process in group:
@@ -127,9 +127,10 @@ class Supervisor:
             if name not in self._processes:
                 self._processes[name] = Process(name, row)
                 self._monitor.expect(name, self.config.cameras)
+        for name, row in self._table.items():
             process = self._processes[name]
             if process.row == row and (name == HUB or self._started):
-                process.start_if_due(tuple(self.config.cameras))
+                process.start_if_due(tuple(self.config.cameras), self._processes.get(FORK_SERVER))
 
     def _turn(self) -> None:
         processes = list(self._processes.values())

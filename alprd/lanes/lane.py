@@ -116,7 +116,13 @@ class Lane:
     def wanted_s(self) -> float | None:
         """The time from which frames must be decoded, or None while none are needed."""
         starts = [window.start_s for window in self._answers.windows]
-        return min(starts, default=self._outages.shown_s if self._tracker.tracks else None)
+        tracks, shown_s = self._tracker.tracks, self._outages.shown_s
+        if self._camera.trigger:
+            return min(starts, default=shown_s if tracks else None)
+        if not self._analyser.is_at_rest(tracks):
+            return min([*starts, shown_s])
+        # A vehicle that stands must be seen again before its track would end.
+        return min(starts, default=shown_s + self._camera.hold_s / 2 if tracks else None)
 
     def _read(self, frame: Frame) -> dict[Track, float]:
         self._read_s = frame.time_s

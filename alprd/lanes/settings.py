@@ -128,6 +128,7 @@ class Camera(Section):
     direction: Direction | None = None
     hold_s: float = Field(default=5, ge=1, le=600)
     search_interval_s: float = Field(default=0.2, ge=0, le=0.25)
+    hold_packets: bool = False
     vehicle: bool = True
     plateless: bool = False
     trigger: Trigger | None = None

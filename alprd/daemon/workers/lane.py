@@ -10,6 +10,7 @@ from pathlib import Path
 from alprd.daemon.worker import MISCONFIGURED, SupervisorChannel
 from alprd.feed.control_socket import ControlSocket
 from alprd.feed.link import HubLink
+from alprd.lanes.holding import packet_buffer
 from alprd.lanes.lane import Lane
 from alprd.lanes.preview import Preview
 from alprd.lanes.remote.remote_lane import RemoteLane
@@ -17,12 +18,10 @@ from alprd.lanes.settings import Camera
 from alprd.lanes.sources.capture import Capture
 from alprd.lanes.sources.frame import Down, Frame, Quiet
 from alprd.lanes.sources.opening import source_updates
-from alprd.lanes.sources.packets import PacketBuffer
 from alprd.lanes.sources.stream import is_live
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser
-from alprd.lanes.triggers.recent_frames import TRIGGER_DELAY_S
 from alprd.vision.engines import Choice
-from alprd.vision.networks.backend import GpuNotReadyError, choose_backend
+from alprd.vision.networks.backend import CPU, GpuNotReadyError, choose_backend
 from alprd.vision.process import dedicate_process
 
 # The longest sleep. A frame that is due, or a word from the hub, ends it at once.
@@ -43,6 +42,17 @@ _UPLOAD_S = 1.0
 log = logging.getLogger(__name__)
 
 
+def preload(choice: Choice, names_vehicles: bool) -> FrameAnalyser | None:
+    """Loads what lanes can share, for as long as the result is kept. It never touches a GPU."""
+    dedicate_process()
+    try:
+        analyser = FrameAnalyser(Camera(source="/", vehicle=names_vehicles), choice.make((), CPU))
+        analyser.warm_up()
+    except ValueError:  # each lane will name the cause
+        return None
+    return analyser
+
+
 def main(
     supervisor: SupervisorChannel,
     data_dir: Path,
@@ -55,6 +65,7 @@ def main(
     try:
         chosen = choose_backend(backend)
         analyser = FrameAnalyser(camera, choice.make(camera.regions, chosen))
+        analyser.warm_up()
         link = HubLink(data_dir, name, lane=True)
         drafts = link.own_drafts("passage", "unread")
     except GpuNotReadyError as error:
@@ -63,7 +74,6 @@ def main(
         log.error("%s", error)
         return MISCONFIGURED
     log.info("%s", chosen)
-    analyser.warm_up()
     lane = Lane(name, camera, analyser, link, supervisor.report)
     lane.restore(drafts, time.monotonic())
     return drive(supervisor, data_dir, name, camera, lane, link)
@@ -79,11 +89,8 @@ def drive(
     is_busy: Callable[[], bool] = lambda: False,
 ) -> int:
     """Hands a lane its frames and triggers until it is told to stop. `is_busy` runs every turn."""
-    report, live, rules = supervisor.report, is_live(camera), camera.trigger
+    report, live, buffer = supervisor.report, is_live(camera), packet_buffer(camera)
     control, preview = ControlSocket(data_dir, f"lane.{name}"), Preview(report)
-    buffer: PacketBuffer | None = None
-    if rules and rules.hold_packets:
-        buffer = PacketBuffer(rules.before_s + TRIGGER_DELAY_S)
     memory = data_dir / "folders" / f"{name}.db"
     capture = Capture(source_updates(camera, memory, report.position_s, buffer), live, _BACKLOG)
     # Linux gives each thread its own niceness, so decoding, which has started, keeps the better.

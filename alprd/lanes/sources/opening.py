@@ -11,7 +11,7 @@ from alprd.lanes.sources.clock import StampClock, spread_bursts
 from alprd.lanes.sources.folder import watch
 from alprd.lanes.sources.frame import Down, Frame, Quiet, SourceError
 from alprd.lanes.sources.network.http_client import HttpClient
-from alprd.lanes.sources.packets import PacketBuffer
+from alprd.lanes.sources.packets import Buffer
 from alprd.lanes.sources.stream import Stream, is_live, rotation
 
 # The longest pause is short, because a gate is blind until its camera is back.
@@ -31,7 +31,7 @@ Update = Frame | Down | Quiet | None
 
 
 def source_updates(
-    camera: Camera, memory: Path, resume_s: float = 0, buffer: PacketBuffer | None = None
+    camera: Camera, memory: Path, resume_s: float = 0, buffer: Buffer | None = None
 ) -> Iterator[Update]:
     """A watched folder notes its files in `memory`, a video file starts at `resume_s`, and a live
     stream's packets wait in the `buffer`.
@@ -63,7 +63,7 @@ def _wait(until_s: float) -> Iterator[None]:
     time.sleep(max(0, left_s))
 
 
-def _receive(camera: Camera, buffer: PacketBuffer | None) -> Iterator[Update]:
+def _receive(camera: Camera, buffer: Buffer | None) -> Iterator[Update]:
     """Only a snapshot ends without an error, and then the next is fetched."""
     with contextlib.ExitStack() as stack:
         client = None

@@ -2,19 +2,32 @@
 
 import math
 from collections import deque
-from typing import Generic, TypeVar
+from collections.abc import Callable
+from typing import Protocol
 
 import av
 
-Packet = TypeVar("Packet")
+# Packets to decode, and pictures that are decoded already, each with the time at which it came.
+Due = list[tuple[float, av.Packet | av.VideoFrame]]
+# Gives the pictures up to and with a keyframe's, and leaves the decoder empty.
+DecodeAlone = Callable[[av.Packet], list[av.VideoFrame]]
 
 # Some encoders send keyframes seldom or never, and then nothing can be held or skipped for long.
-_KEYFRAME_S = 12.0
+MOST_KEYFRAME_S = 12.0
 # Decoding may fall this far behind before frames are skipped.
 _MOST_LAG_S = 0.5
 
 
-class PacketBuffer(Generic[Packet]):
+class Buffer(Protocol):
+    wanted_s: float | None
+    packet_s: float
+
+    def reset(self, decode_alone: DecodeAlone) -> None: ...
+
+    def add(self, packet: av.Packet, is_keyframe: bool, now_s: float) -> tuple[Due, bool]: ...
+
+
+class PacketBuffer:
     """Holds packets undecoded until a trigger wants their frames."""
 
     def __init__(self, keep_s: float) -> None:
@@ -24,28 +37,26 @@ class PacketBuffer(Generic[Packet]):
         self._keep_s = keep_s
         self.reset()
 
-    def reset(self) -> None:
+    def reset(self, decode_alone: DecodeAlone | None = None) -> None:
         """For a new connection."""
-        self._held: deque[tuple[float, bool, Packet]] = deque()
+        self._held: deque[tuple[float, bool, av.Packet]] = deque()
         self._keyframe_s: float | None = None
         self._broken = False
 
-    def add(
-        self, packet: Packet, is_keyframe: bool, now_s: float
-    ) -> tuple[list[tuple[float, Packet]], bool]:
+    def add(self, packet: av.Packet, is_keyframe: bool, now_s: float) -> tuple[Due, bool]:
         """The packets to decode now with their times, and whether some before them were dropped."""
         self._held.append((now_s, is_keyframe, packet))
         self.packet_s, wanted_s = now_s, self.wanted_s
         if is_keyframe or self._keyframe_s is None:
             self._keyframe_s = now_s
-        if wanted_s is None and now_s - self._keyframe_s < _KEYFRAME_S:
+        if wanted_s is None and now_s - self._keyframe_s < MOST_KEYFRAME_S:
             if is_keyframe:
                 self._drop_before(now_s - self._keep_s)
             return [], False
         self._drop_before(now_s if wanted_s is None else wanted_s)
-        released, broken = [(time_s, held) for time_s, _, held in self._held], self._broken
+        released: Due = [(time_s, held) for time_s, _, held in self._held]
         self._held.clear()
-        self._broken = False
+        broken, self._broken = self._broken, False
         return released, broken
 
     def _drop_before(self, time_s: float) -> None:
@@ -78,7 +89,7 @@ class Pace:
         self._skipped_s += max(lasts_s, waited_s)
         if waited_s > lasts_s / 2:  # nothing more is queued
             self._lag_s = 0
-        if self._lag_s < _MOST_LAG_S / 2 and (is_keyframe or self._skipped_s > _KEYFRAME_S):
+        if self._lag_s < _MOST_LAG_S / 2 and (is_keyframe or self._skipped_s > MOST_KEYFRAME_S):
             self._skipped_s = None
         return self._skipped_s is not None
 
@@ -86,24 +97,20 @@ class Pace:
 class Intake:
     """Paces one connection's packets, and holds them where there is a buffer."""
 
-    def __init__(self, buffer: PacketBuffer[av.Packet] | None, tick_s: float, rate: float) -> None:
+    def __init__(self, buffer: Buffer | None, tick_s: float, rate: float) -> None:
         self.skipped = 0
         self._buffer, self._tick_s, self._rate, self._pace = buffer, tick_s, rate, Pace()
         self._stamp: int | None = None
         self._free_s = self._admitted_s = -math.inf
         self._broken = self._catching_up = False
-        if buffer:
-            buffer.reset()
 
-    def admit(
-        self, packet: av.Packet, now_s: float, always: bool
-    ) -> tuple[list[tuple[float, av.Packet]], bool]:
+    def admit(self, packet: av.Packet, now_s: float, always: bool) -> tuple[Due, bool]:
         """As `PacketBuffer.add`. With `always`, the packet is neither skipped nor held."""
         earlier, self._stamp = self._stamp, packet.dts
         step_s = (
             0 if packet.dts is None or earlier is None else (packet.dts - earlier) * self._tick_s
         )
-        due = [(now_s, packet)]
+        due: Due = [(now_s, packet)]
         if packet.size and not always:
             lasts_s = max(step_s, 0) or 1 / self._rate
             if self._pace.skips(packet.is_keyframe, lasts_s, now_s - self._free_s):

@@ -19,7 +19,7 @@ from alprd.lanes.sources.network.connection import MOST_REDIRECTS, OPEN_TIMEOUTS
 from alprd.lanes.sources.network.http_camera import open_http
 from alprd.lanes.sources.network.http_client import HttpClient
 from alprd.lanes.sources.network.rtsp_proxy import RtspProxy
-from alprd.lanes.sources.packets import Intake, PacketBuffer
+from alprd.lanes.sources.packets import Buffer, Intake
 from alprd.lanes.sources.slices import NAL_HEADER_BYTES, whole_keyframes
 
 # Some encoders refresh gradually and send no keyframes, so distrust must end by itself.
@@ -78,7 +78,7 @@ class Stream:
     """Opening and reading raise SourceError. Use it in a `with`: PyAV does not close in time."""
 
     def __init__(
-        self, camera: Camera, buffer: PacketBuffer | None = None, client: HttpClient | None = None
+        self, camera: Camera, buffer: Buffer | None = None, client: HttpClient | None = None
     ) -> None:
         """Packets wait in the `buffer`. An HTTP camera's `client` may serve stream after stream."""
         self.live = is_live(camera)
@@ -131,7 +131,7 @@ class Stream:
             metadata_errors="ignore",
         )
 
-    def _describe(self, buffer: PacketBuffer | None) -> None:
+    def _describe(self, buffer: Buffer | None) -> None:
         videos = self._container.streams.video
         # FFmpeg would play a text file as terminal art.
         if not videos or not videos[0].codec_context or self._container.format.name == "tty":
@@ -152,6 +152,8 @@ class Stream:
         self._is_unstamped = self.live and name in _UNSTAMPED
         # Held packets would not be played at their own rate, and so lose their times.
         buffer = None if self.is_segmented else buffer
+        if buffer:
+            buffer.reset(self._decode_alone)
         self._intake = Intake(buffer, float(self._video.time_base or 0), self.rate)
 
     @property
@@ -210,9 +212,9 @@ class Stream:
         """Pictures, and None for each packet that would not decode."""
         self._deadline_s = time.monotonic() + self._patience_s
         try:
-            for packet in self._worth_decoding() if self.live else self._packets():
+            for due in self._worth_decoding() if self.live else self._packets():
                 try:
-                    pictures = self._video.decode(packet)
+                    pictures = self._video.decode(due) if isinstance(due, av.Packet) else [due]
                 except av.error.FFmpegError:
                     yield None
                     continue
@@ -222,6 +224,14 @@ class Stream:
         except (av.error.FFmpegError, OSError) as error:
             raise self._explain(error, self._deadline_s) from None
 
+    def _decode_alone(self, keyframe: av.Packet) -> list[av.VideoFrame]:
+        try:
+            return [*self._video.decode(keyframe), *self._video.decode(None)]
+        except av.error.FFmpegError:
+            return []
+        finally:
+            self._video.codec_context.flush_buffers()
+
     def _packets(self) -> Iterator[av.Packet]:
         # All streams are taken, because sound alone keeps PyAV's own time-out from firing.
         for packet in self._container.demux():
@@ -230,7 +240,7 @@ class Stream:
             if self.live and time.monotonic() > self._deadline_s:
                 raise timed_out()
 
-    def _worth_decoding(self) -> Iterator[av.Packet]:
+    def _worth_decoding(self) -> Iterator[av.Packet | av.VideoFrame]:
         packets = self._packets()
         has_lengths = (self._video.codec_context.extradata or b"").startswith(b"\1")  # as in MP4
         if self.codec in NAL_HEADER_BYTES and not has_lengths:

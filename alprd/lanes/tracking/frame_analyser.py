@@ -48,6 +48,8 @@ _SAME_PLACE = 0.4
 _SAME_END = 0.85
 # Fixed text is read again as soon as it has shifted by this share of its width.
 _STAYED = 0.08
+# A scene is at rest once searches have found no change for this long.
+_REST_S = 0.3
 # Frame times jitter, and a search that is almost due should not wait for another frame.
 _EARLY = 0.95
 
@@ -59,7 +61,7 @@ class FrameAnalyser:
         self._gate, self._effort = MotionGate(camera), Effort()
         self._zone, self._describes = Zone(camera), camera.vehicle
         self._needs_classifier = camera.vehicle or camera.plateless
-        self._searched_s = self._sweep_s = self._looked_s = -math.inf
+        self._searched_s = self._sweep_s = self._looked_s = self._moved_s = -math.inf
         self._sweep_pause_s = _FIRST_SWEEP_S
 
     def warm_up(self) -> None:
@@ -75,6 +77,12 @@ class FrameAnalyser:
         """The time from which a frame is worth a look."""
         wishes = (self._effort.due_s(track, self._looked_s) for track in tracks)
         return min([self._searched_s + self._interval_s, *wishes])
+
+    def is_at_rest(self, tracks: Sequence[Track]) -> bool:
+        """Whether nothing has moved lately, and no plate wants another look."""
+        return self._searched_s - self._moved_s > _REST_S and all(
+            self._effort.due_s(track, self._looked_s) == math.inf for track in tracks
+        )
 
     def in_view(self, tracks: Sequence[Track]) -> dict[Track, float]:
         """The tracks that showed at the last search or since, with how well."""
@@ -96,6 +104,7 @@ class FrameAnalyser:
             resting = self._resting([track for track in tracks if track not in sought])
             sought = [t for t in tracks if t not in resting and _may_be_there(t, time_s)]
             self._searched_s = time_s
+            self._moved_s = time_s if self._gate.has_changed else self._moved_s
         self._looked_s = time_s
         if sweep:
             pause_s = min(self._sweep_pause_s, _DARK_SWEEP_S if self._gate.is_dark else _SWEEP_S)

@@ -36,7 +36,7 @@ class MotionGate:
     def __init__(self, camera: Camera) -> None:
         self._camera = camera
         self._shape: tuple[int, ...] = ()
-        self.is_dark = False  # at the last update
+        self.is_dark = self.has_changed = False  # at the last update
         self._compared = np.empty(0, np.uint8)
 
     def update(self, luma: Grey, everything: bool = False) -> Area | None:
@@ -49,6 +49,7 @@ class MotionGate:
         earlier, self._changed = self._changed, _changes(cells, self._searched)
         self.is_dark = cv2.mean(cells)[0] < _DARK
         self._due = self._watched if everything else (self._changed | earlier) & self._watched
+        self.has_changed = bool((self._changed & self._watched).any())
         # Other cells keep their old value, so that a slow change adds up.
         np.copyto(self._searched, cells, where=self._due)
         x, y, width, height = cv2.boundingRect(self._due.view(np.uint8))
@@ -59,11 +60,12 @@ class MotionGate:
         return left, top, right - left, bottom - top
 
     def differs_from_last(self, luma: Grey) -> bool:
-        """Whether the last update's picture differs, in the zone, from the last one asked about."""
+        """Whether the picture differs, in the zone, from the last one that was asked about."""
         earlier, self._compared = self._compared, coarse_cells(luma)
         if earlier.shape != self._compared.shape:
+            self._compared_zone = self._watch(luma.shape)
             return True
-        return bool((_changes(self._compared, earlier) & self._watched).any())
+        return bool((_changes(self._compared, earlier) & self._compared_zone).any())
 
     def are_due(self, boxes: np.ndarray) -> np.ndarray:
         """For whole-pixel boxes (n, 4): whether the middle of each lies in or beside a due cell."""

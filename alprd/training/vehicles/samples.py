@@ -134,8 +134,10 @@ class Samples:
             return cv2.add(part, cv2.blur(layer, (3, 3)))
         part = part.copy()
         if kind == "arm":
-            ends = np.array([(0.05, rng.uniform(0.5, 1)), (0.95, rng.uniform(0, 0.5))])
-            points = np.linspace(*ends * (columns, rows), rng.randint(3, 10)).astype(int).tolist()
+            foot, tip = (0.05, rng.uniform(0.5, 1)), (0.95, rng.uniform(0, 0.5))
+            points = (
+                (np.linspace(foot, tip, rng.randint(3, 10)) * (columns, rows)).astype(int).tolist()
+            )
             paints = (235, 235, 235), rng.choice([(30, 30, 200), (20, 200, 230), (30, 30, 30)])
             width = rng.randint(1, 8)
             for i, (start, end) in enumerate(itertools.pairwise(points)):
@@ -158,5 +160,5 @@ class Samples:
             size = max(2, round(columns * scale)), max(2, round(rows * scale))
             small = cv2.resize(part, size, interpolation=cv2.INTER_AREA)
             _, jpeg = cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, rng.randint(40, 95)])
-            part = cv2.resize(cv2.imdecode(jpeg, cv2.IMREAD_COLOR), (columns, rows))
+            part = cv2.resize(np.asarray(cv2.imdecode(jpeg, cv2.IMREAD_COLOR)), (columns, rows))
         return part

@@ -1,6 +1,7 @@
 """Running a trained network on our integer kernels where they apply, else on ONNX Runtime."""
 
 import contextlib
+import weakref
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 from alprd.vision.images import Grey
 from alprd.vision.networks.backend import CPU, Backend
 from alprd.vision.networks.integer_network import integer_network
-from alprd.vision.networks.onnx_file import read_model
+from alprd.vision.networks.onnx_file import Model, read_model
 from alprd.vision.networks.runtime import load_runtime
 from alprd_kernels import tiles
 
@@ -17,6 +18,10 @@ SHIPPED_MODELS = Path(__file__).parents[1] / "models"
 # The format fixes a network's framing, its alphabet and the meaning of its outputs.
 FORMAT_KEY = "alprd_model_format"
 MODEL_FORMAT = "1"
+
+Run = Callable[[np.ndarray], np.ndarray]
+# By the file's content. Lanes that are forked from one process share these, and their memory.
+_loaded: weakref.WeakValueDictionary[tuple, Run] = weakref.WeakValueDictionary()
 
 
 def model_file(name: str, folder: Path | None) -> Path:
@@ -40,21 +45,26 @@ class Network:
         found = self.metadata.get(FORMAT_KEY)
         if found != MODEL_FORMAT:
             raise ValueError(f"{path}: model format {found}; this alprd reads {MODEL_FORMAT}")
-        self._run: Callable[[np.ndarray], np.ndarray]
-        if backend.providers == CPU.providers and tiles.is_available():
-            with contextlib.suppress(ValueError, LookupError):  # a graph of another form
-                self._run = integer_network(model)
-                return
+        use_integers = backend.providers == CPU.providers and tiles.is_available()
+        key = hash(data), backend.providers, use_integers
         try:
-            self._run = runtime_session(data, backend)
-        except Exception as error:  # its errors share no base class
+            self._run = _loaded.get(key) or _load(data, model, backend, use_integers)
+        except Exception as error:  # ONNX Runtime's errors share no base class
             raise ValueError(f"{path}: not a usable ONNX model: {error}") from None
+        _loaded[key] = self._run
 
     def __call__(self, patches: Sequence[Grey] | np.ndarray) -> np.ndarray:
         return self._run(np.ascontiguousarray(patches).reshape(-1, *self._shape))
 
 
-def runtime_session(data: bytes, backend: Backend = CPU) -> Callable[[np.ndarray], np.ndarray]:
+def _load(data: bytes, model: Model, backend: Backend, use_integers: bool) -> Run:
+    if use_integers:
+        with contextlib.suppress(ValueError, LookupError):  # a graph of another form
+            return integer_network(model)
+    return runtime_session(data, backend)
+
+
+def runtime_session(data: bytes, backend: Backend = CPU) -> Run:
     onnxruntime = load_runtime()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # lanes are the parallelism
