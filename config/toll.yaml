@@ -2,7 +2,8 @@
 data_dir: /var/lib/alprd
 
 cameras:
-  front: {source: "rtsp://front.example/stream"}
+  # With plateless, a vehicle that shows no plate goes to review. One camera a gantry is enough.
+  front: {source: "rtsp://front.example/stream", plateless: true}
   rear: {source: "rtsp://rear.example/stream"}
 
 # Other alprd nodes, whose cameras are written NODE/CAMERA.

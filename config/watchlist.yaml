@@ -2,7 +2,7 @@
 data_dir: /var/lib/alprd
 
 cameras:
-  road: {source: "rtsp://road.example/stream"}
+  road: {source: "rtsp://road.example/stream", plateless: true} # also those without a plate
 
 watchlist:
   time_zone: Europe/Warsaw

@@ -7,6 +7,7 @@ import pytest
 
 import alprd
 from alprd.training.lane_video import Visit, draw_lane, write_lane_video
+from alprd.vision.process import COMPILING
 from benchmarks.rig.camera import PACKAGES, RtspCamera, rtsp_server_available
 from benchmarks.rig.daemon import ALPRD, Daemon
 
@@ -77,6 +78,7 @@ def cli(tmp_path):
             timeout=600,
         )
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+        done.stderr = done.stderr.replace(f"alprd: {COMPILING}\n", "")  # whichever test is first
         assert "Traceback" not in done.stderr, done.stderr
         return done
 

@@ -75,7 +75,7 @@ class FileReader:
         backend: str | None,
         vehicle: bool = False,
     ) -> None:
-        dedicate_process()
+        dedicate_process(lambda news: say(f"alprd: {news}"))
         chosen = choose_backend(backend or "auto")
         # Whoever has neither PyCUDA nor asked about it need not hear of it with every photo.
         if chosen.why_not_cuda and (backend or chosen.why_not_cuda != NOT_INSTALLED):

@@ -13,9 +13,12 @@ PARTS = {
     "sizes": frames.sizes,
     "start": files.start_up,
     "clips": files.clips,
+    "all-clips": files.all_clips,
     "lane": lanes.one_lane,
+    "quiet": lanes.quiet_lane,
     "trigger": lanes.trigger_latency,
     "cameras": lanes.many_cameras,
+    "quiet-cameras": lanes.quiet_cameras,
 }
 
 

@@ -7,12 +7,14 @@ import cv2
 import numpy as np
 
 import alprd
-from alprd.training.lane_video import draw_lane
+from alprd.training.lane_video import Visit, draw_lane
 from benchmarks.rig.camera import encoded_frames
 
 RATE, SIZE = 25, (1280, 720)
 # A car shows for the first part of each turn, and the lane is empty for the rest.
 TURN_S, SHOWN_S = 4, 2.2
+# A quiet lane has one vehicle in this time, which is in view for a tenth of it.
+QUIET_S, QUIET_PLATE = 30, "KA RT 4827"
 TOLL_CLIP = "vn-toll.mp4"
 
 
@@ -34,12 +36,16 @@ def _encode(path, pictures):
     return encoded_frames(path)
 
 
-def _filmed(picture, seconds):
-    """A still picture with a sensor's noise."""
+def _noisy(pictures):
+    """With a sensor's noise."""
     noise = np.random.default_rng(0).normal(0, 2, (SIZE[1] + 99, SIZE[0], 1)).round()
     noise = noise.astype(np.int16).repeat(3, 2)
-    for number in range(round(seconds * RATE)):
+    for number, picture in enumerate(pictures):
         yield cv2.add(picture, noise[number * 37 % 99 :][: SIZE[1]], dtype=cv2.CV_8U)
+
+
+def _filmed(picture, seconds):
+    return _noisy([picture] * round(seconds * RATE))
 
 
 def _road():
@@ -48,6 +54,15 @@ def _road():
 
 def empty_lane(run):
     return _encode(run.scratch / "empty.h264", _filmed(_road(), 4))
+
+
+def quiet_lane(run):
+    """A drawn lane whose clock runs in the picture, as a camera's does."""
+    if (path := run.scratch / "quiet.h264").exists():
+        return encoded_frames(path)
+    visits = [Visit(QUIET_PLATE, QUIET_S / 2 + 0.4, QUIET_S / 10 - 2)]
+    times = np.arange(QUIET_S * RATE) / RATE
+    return _encode(path, _noisy(cv2.resize(draw_lane(visits, t), SIZE) for t in times.tolist()))
 
 
 def toll_lane(run):

@@ -25,6 +25,8 @@ from benchmarks.speed.files import clip_paths
 _WATCH_S = 16
 _TRIGGERS = 40
 _ROUNDS = 2
+# The quiet cameras get their vehicles at this many different moments.
+_PHASES = 10
 
 
 def pss_mb(pid):
@@ -93,6 +95,15 @@ def one_lane(run):
         yield line("idle with held packets", *beside_decoding(run, held, _WATCH_S))
 
 
+def quiet_lane(run):
+    """the same for a lane without triggers that is empty nine tenths of the time"""
+    with serving(run, footage.quiet_lane(run)) as url:
+        for holds in (False, True):
+            camera = {"source": url, "hold_packets": holds}
+            lane, bare, _ = beside_decoding(run, camera, 2 * footage.QUIET_S)
+            yield f"hold_packets {holds!s:<6}{lane:6.1%}, decoding {bare:5.1%}: x{lane / bare:.2f}"
+
+
 def trigger_latency(run):
     """from sending a trigger to its `arrival` at a subscriber, with the plate in view"""
     frames, epoch_s, rng = footage.waiting_cars(run, 6), time.monotonic(), random.Random(0)
@@ -138,6 +149,31 @@ def frame_counts(daemon):
     )
 
 
+def _watched(run, cameras, plates, watch_s):
+    """A line of figures, and the memory in MB. Each plate passes each camera `_ROUNDS` times."""
+    with running(run, {f"c{i}": camera for i, camera in enumerate(cameras)}) as daemon:
+        time.sleep(4)
+        pids = daemon.process.pid, *daemon.workers().values()
+        before, start_s = frame_counts(daemon), time.time()
+        cores = sum(cpu_shares(pids, watch_s))
+        came, passed_over = (frame_counts(daemon) - before).T
+        memory_mb = sum(map(pss_mb, pids))
+        time.sleep(2)
+        daemon.stop()
+        passages = Counter(
+            (event["camera"], fold(event["text"]))
+            for event in daemon.events("passage")
+            if -1 <= unix_time(event["first_seen"]) - start_s < watch_s + 1
+        )
+    read = sum(min(_ROUNDS, n) for (_, text), n in passages.items() if text in plates)
+    shares, count = passed_over / came, len(cameras)
+    return (
+        f"{count:>2}: {cores:.2f} cores; {read} of {count * _ROUNDS * len(plates)} read; "
+        f"frames passed over {shares.min():.1%} to {shares.max():.1%} a camera; "
+        f"PSS {memory_mb:.0f} MB"
+    ), memory_mb
+
+
 def many_cameras(run):
     """busy 720p cameras at 25 frames a second"""
     frames = footage.toll_lane(run)
@@ -145,26 +181,19 @@ def many_cameras(run):
     watch_s, single_mb = _ROUNDS * len(frames) / footage.RATE, None
     # One pipeline serves all, since real cameras would not take the lanes' cores at all.
     with serving(run, frames, shared=True) as url:
-        for count in (1, 4, 10, 16):
-            with running(run, {f"c{i}": {"source": url} for i in range(count)}) as daemon:
-                time.sleep(4)
-                pids = daemon.process.pid, *daemon.workers().values()
-                before, start_s = frame_counts(daemon), time.time()
-                cores = sum(cpu_shares(pids, watch_s))
-                came, passed_over = (frame_counts(daemon) - before).T
-                memory_mb = sum(map(pss_mb, pids))
-                time.sleep(2)
-                daemon.stop()
-                passages = Counter(
-                    (event["camera"], fold(event["text"]))
-                    for event in daemon.events("passage")
-                    if -1 <= unix_time(event["first_seen"]) - start_s < watch_s + 1
-                )
-            read = sum(min(_ROUNDS, n) for (_, text), n in passages.items() if text in plates)
-            single_mb, shares = single_mb or memory_mb, passed_over / came
-            added_mb = (memory_mb - single_mb) / max(1, count - 1)
-            yield (
-                f"{count:>2}: {cores:.2f} cores; {read} of {count * _ROUNDS * len(plates)} read; "
-                f"frames passed over {shares.min():.1%} to {shares.max():.1%} a camera; "
-                f"PSS {memory_mb:.0f} MB, {added_mb:.0f} an added camera"
-            )
+        for count in (1, 10, 16, 20):
+            line, memory_mb = _watched(run, [{"source": url}] * count, plates, watch_s)
+            single_mb = single_mb or memory_mb
+            yield f"{line}, {(memory_mb - single_mb) / max(1, count - 1):.0f} an added camera"
+
+
+def quiet_cameras(run):
+    """720p cameras that are empty nine tenths of the time, with hold_packets"""
+    frames, step = footage.quiet_lane(run), footage.QUIET_S * footage.RATE // _PHASES
+    with contextlib.ExitStack() as stack:
+        urls = [
+            stack.enter_context(serving(run, frames[at:] + frames[:at], shared=True))
+            for at in range(0, len(frames), step)
+        ]
+        cameras = [{"source": url, "hold_packets": True} for url in urls] * (40 // _PHASES)
+        yield _watched(run, cameras, [fold(footage.QUIET_PLATE)], _ROUNDS * footage.QUIET_S)[0]

@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,6 +36,20 @@ def _private_folder() -> Path:
     if (found.st_uid, found.st_mode) != (os.getuid(), stat.S_IFDIR | 0o700):
         raise PermissionError(folder)
     return folder
+
+
+def before_compiling(tell: Callable[[], None]) -> None:
+    """Calls `tell` once, when the first kernel turns out not to be in the cache."""
+    once = functools.cache(tell)
+
+    class Listener(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            once()
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
 
 
 def inlined(function: Function) -> Function:

@@ -44,7 +44,7 @@ log = logging.getLogger(__name__)
 
 def preload(choice: Choice, names_vehicles: bool) -> FrameAnalyser | None:
     """Loads what lanes can share, for as long as the result is kept. It never touches a GPU."""
-    dedicate_process()
+    dedicate_process(log.info)
     try:
         analyser = FrameAnalyser(Camera(source="/", vehicle=names_vehicles), choice.make((), CPU))
         analyser.warm_up()
@@ -61,7 +61,7 @@ def main(
     choice: Choice,
     backend: str,
 ) -> int:
-    dedicate_process()
+    dedicate_process(log.info)
     try:
         chosen = choose_backend(backend)
         analyser = FrameAnalyser(camera, choice.make(camera.regions, chosen))
