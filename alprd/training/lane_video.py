@@ -24,7 +24,7 @@ _DRIVE_S = 1.0
 class Visit:
     """A vehicle that drives up for a second, waits, and drives on for a second."""
 
-    text: str  # spaces part the groups
+    text: str  # spaces part the groups; with none, the vehicle has no plate
     start_s: float
     wait_s: float = 0.6
     across: float = 0.5  # its place in the picture's width
@@ -62,6 +62,8 @@ def _car(text: str, legible: bool) -> np.ndarray:
         ([(120, 365), (600, 365), (620, 450), (100, 450)], (35, 35, 35, 255)),
     ):
         cv2.fillPoly(car, [np.array(outline)], colour, cv2.LINE_AA)
+    if not text:
+        return car
     plate = np.full((56, 260), 235, np.uint8)
     line, _ = set_line(_die(), text, 0.16, 0.35, monospaced=True)
     mask = fit(line, min(218, line.shape[1] * 40 / len(line)), 40)

@@ -161,3 +161,12 @@ def test_the_demo_tells_the_whole_story(cli):
     assert "KART4827    waiting, unpaid: 2.00 EUR" in lines
     assert "exact match, high priority, reported stolen" in lines
     assert " north/" in event_line(Event(events[0] | {"node": "north", "origin": {}}))
+
+
+def test_read_names_the_vehicle_only_when_asked(cli, photos, two_cars):
+    assert "vehicle" not in records(cli("read", "--json", photos / "car.JPG"))[0]["plates"][0]
+    photo, *passages = records(cli("read", "--json", "--vehicle", photos / "car.JPG", two_cars))
+    colours = {seen["text"]: seen["vehicle"]["colour"] for seen in passages}
+    assert colours == {"KART4827": "blue", "HDXE395": "green"}
+    assert photo["plates"][0]["vehicle"]["colour"] == "blue"
+    assert "blue" in cli("read", "--vehicle", photos / "car.JPG").stdout

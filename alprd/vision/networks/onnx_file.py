@@ -50,7 +50,10 @@ def _text(values: list[memoryview]) -> str:
 
 
 def _floats(tensor: dict[int, list[Any]]) -> np.ndarray | None:
-    return np.frombuffer(tensor[9][0], "<f4").reshape(tensor[1]) if tensor[2] == [_FLOAT] else None
+    if tensor[2] != [_FLOAT]:
+        return None
+    stored = tensor[9][0] if tensor[9] else b"".join(tensor[4])  # as bytes, or as numbers
+    return np.frombuffer(stored, "<f4").reshape(tensor[1])
 
 
 def read_model(data: bytes) -> Model:

@@ -1,0 +1,113 @@
+"""A lane with `plateless`, on drawn frames."""
+
+import cv2
+import numpy as np
+import pytest
+
+from alprd.lanes.settings import Camera
+from alprd.training.lane_video import Visit, draw_lane
+from tests.lanes.bench import Bench
+
+BARE = Visit("", 1, 0.3)
+ROAD = draw_lane([], 0)
+
+
+def test_a_vehicle_without_a_plate_makes_one_unread_with_its_picture():
+    bench = Bench(plateless=True)
+    bench.play([BARE], 0, 10)
+    assert bench.told("direction") == [("unread", None, "down")]
+    assert bench.picture("overview").shape == (540, 960)
+    assert set(bench.sent[-1].event["vehicle"]) == {"type", "colour"}
+    assert not bench.drafts
+
+
+def test_it_makes_none_without_the_option():
+    bench = Bench()
+    bench.play([BARE], 0, 10)
+    assert bench.told() == []
+
+
+@pytest.mark.parametrize(
+    ("visit", "told"),
+    [
+        (Visit("KA RT 4827", 1, 3), ["arrival", "passage"]),
+        (Visit("KA RT 4827", -1, 4), ["arrival", "passage"]),
+        (Visit("KA RT 4827", 1, 0, legible=False), ["unread"]),
+    ],
+    ids=["waits", "stood there at the start", "illegible"],
+)
+def test_a_vehicle_with_a_plate_is_reported_once(visit, told):
+    bench = Bench(plateless=True)
+    bench.play([visit], 0, 13)
+    assert [kind for kind, _ in bench.told()] == told
+
+
+@pytest.mark.parametrize("bare", [Visit("", 3.5, 0.3), Visit("", 1, 0.3, 0.76)])
+def test_one_that_follows_or_drives_beside_a_read_vehicle_is_not_hidden_by_it(bare):
+    bench = Bench(plateless=True)
+    bench.play([Visit("KA RT 4827", 1, 0.3, 0.24), bare], 0, 13)
+    assert sorted(kind for kind, _ in bench.told()) == ["arrival", "passage", "unread"]
+
+
+def test_one_that_waits_at_a_barrier_is_reported_while_it_waits_and_only_once():
+    bench, waiting = Bench(plateless=True), [Visit("", 1, 12)]
+    bench.play(waiting, 0, 12)
+    assert bench.told() == [("unread", None)]
+    bench.play(waiting, 12, 20)
+    assert bench.told() == [("unread", None)]
+
+
+def test_it_survives_a_restart():
+    first = Bench(plateless=True)
+    first.play([Visit("", 1, 5)], 0, 3)
+    (draft,) = first.drafts.values()
+    second = Bench(drafts=[draft], plateless=True)
+    second.lane.finish()
+    assert second.told("id") == [("unread", None, draft.event["id"])]
+
+
+@pytest.mark.parametrize(
+    "settings", [{"direction": "up"}, {"zone": [[0, 0], [0.1, 0], [0.1, 1], [0, 1]]}]
+)
+def test_the_zone_and_the_direction_hold_for_it(settings):
+    bench = Bench(plateless=True, **settings)
+    bench.play([BARE], 0, 10)
+    assert bench.told() == []
+
+
+def lit(time_s, gain):
+    patch = np.zeros((*ROAD.shape[:2], 1), np.float32)
+    cv2.ellipse(patch, (480, round(250 * time_s) - 400), (220, 130), 0, 0, 360, 1, -1)
+    return (ROAD * (1 + (gain - 1) * cv2.blur(patch, (21, 21))[..., None])).clip(0, 255)
+
+
+def rain(time_s):
+    picture = ROAD.copy()
+    for x, y in np.random.default_rng(round(10 * time_s)).integers(0, 960, (500, 2)).tolist():
+        cv2.line(picture, (x, y), (x + 6, y + 45), (190, 190, 190), 2)
+    return picture
+
+
+def arm(time_s):
+    picture, angle = ROAD.copy(), np.pi / 2 * np.clip(1.5 - abs(time_s - 3) / 1.5, 0, 1)
+    points = ((150, 420) + np.outer(np.arange(9) * 80, (np.cos(angle), -np.sin(angle)))).astype(int)
+    for i in range(8):
+        cv2.line(picture, points[i], points[i + 1], (235, 235, 235) if i % 2 else (30, 30, 200), 22)
+    return picture
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [lambda t: lit(t, 0.45), lambda t: lit(t, 2), rain, arm, lambda t: ROAD * (1 - 0.4 * (t > 2))],
+    ids=["shadow", "headlights", "rain", "arm", "cloud"],
+)
+def test_what_is_no_vehicle_makes_nothing(picture):
+    bench = Bench(plateless=True)
+    bench.show(lambda time_s: picture(time_s).astype(np.uint8), 0, 6)
+    bench.lane.finish()
+    assert bench.told() == []
+
+
+def test_a_triggered_camera_refuses_the_option():
+    with pytest.raises(ValueError, match="no_read"):
+        Camera(source="x.mp4", plateless=True, trigger={})
