@@ -16,6 +16,10 @@ _MERGED_S = 1.5
 # Until it has been seen this often, one that merges was only a piece of the other.
 _OWN_LOOKS = 4
 _OVERLAP = 0.3
+# A vehicle that passes behind a post shows on both sides for this long, this many sizes apart.
+_PASSING_BEHIND_S, _REACH = 2.5, 2.0
+# Such a post is at most this share of the vehicle's size wide.
+_POST = 0.4
 # The mean difference, in grey levels, up to which it still looks as it did.
 _UNCHANGED = 7
 
@@ -23,11 +27,15 @@ _UNCHANGED = 7
 class Mover:
     """Its boxes are in the thumbnail's pixels."""
 
-    def __init__(self, box: np.ndarray, time_s: float, parent: "Mover | None") -> None:
-        """It has split from its `parent`."""
+    def __init__(self, box: np.ndarray, time_s: float, picture: tuple[int, int]) -> None:
+        """`picture` is the thumbnail's width and height."""
         self.box = self.first_box = box
+        self.whole_box = box  # the last that was more than a piece, such as a driver's arm
+        self._picture = picture
+        self.starts_inside = not self.edges
+        self.parent: Mover | None = None  # what it has split from
         self.first_s = self.moved_s = self.present_s = self.alone_s = time_s
-        self.parent, self.looks = parent, 1
+        self.looks = 1
         self.look: Grey | None = None  # as it last moved
         self._velocity = np.zeros(2)
 
@@ -36,8 +44,37 @@ class Mover:
         return math.sqrt(self.box[2] * self.box[3])
 
     @property
-    def travel(self) -> float:
-        return math.dist(_centre(self.box), _centre(self.first_box))
+    def course(self) -> np.ndarray:
+        return _centre(self.box) - _centre(self.first_box)
+
+    @property
+    def edges(self) -> int:
+        """How many of the picture's edges it touches."""
+        (x, y, width, height), (right, foot) = self.box.tolist(), self._picture
+        return (x < 1) + (y < 1) + (x + width > right - 1) + (y + height > foot - 1)
+
+    def may_be_front_of(self, other: "Mover") -> bool:
+        """Whether this new one has appeared just beyond the other, as from behind a post."""
+        is_near = containment(grown(other.box[None], _POST), self.box[None])[0, 0] > 0
+        return bool(self.starts_inside and self.size < other.size and is_near)
+
+    def leaves(self, box: np.ndarray) -> bool:
+        """Whether it has gone away from that box, beside which it appeared."""
+        return bool(self.course @ (_centre(self.first_box) - _centre(box)) > 0)
+
+    def goes_on_as(self, other: "Mover") -> bool:
+        """Whether this one, which has gone, is the other.
+
+        Nothing vanishes or appears in the middle of a picture, except from behind something.
+        """
+        if self.edges or not other.starts_inside:
+            return False
+        gap = np.linalg.norm(_centre(other.first_box) - _centre(self.box))
+        return bool(
+            other.first_s > max(self.first_s, self.moved_s - _PASSING_BEHIND_S)
+            and gap < _REACH * max(self.size, other.size)
+            and self.course @ other.course > 0
+        )
 
     def expected(self, time_s: float) -> np.ndarray:
         box = self.box.copy()
@@ -52,6 +89,8 @@ class Mover:
         velocity = step / max(time_s - self.moved_s, 0.02)
         self._velocity = (self._velocity + velocity) / 2 if self.looks > 1 else velocity
         self.box, self.looks = box, self.looks + 1
+        if 2 * box[2:].prod() > self.whole_box[2:].prod():
+            self.whole_box = box
         self.moved_s = self.present_s = self.alone_s = time_s
 
     def coast(self, time_s: float, within: np.ndarray) -> None:
@@ -64,8 +103,8 @@ class Mover:
         self.present_s, self.alone_s, self._velocity = time_s, time_s, np.zeros(2)
 
 
-def _centre(box: np.ndarray) -> list[float]:
-    return list(box[:2] + box[2:] / 2)
+def _centre(box: np.ndarray) -> np.ndarray:
+    return box[:2] + box[2:] / 2
 
 
 class Movers:
@@ -74,7 +113,7 @@ class Movers:
 
     def update(self, boxes: np.ndarray, background: Background, time_s: float) -> None:
         """`boxes` (n, 4) are what the background has just found."""
-        earlier, pieces = list(self.present), self._assign(boxes, time_s)
+        earlier, pieces = list(self.present), self._assign(boxes, time_s, background.size)
         for mover in earlier:
             place = background.thumbnail[background.within(mover.box)]
             if mover.moved_s < time_s and _is_unchanged(mover.look, place) and mover.looks > 2:
@@ -89,7 +128,10 @@ class Movers:
         for mover in (mover for mover in self.present if mover.moved_s == time_s):
             mover.look = background.thumbnail[background.within(mover.box)]
 
-    def _assign(self, boxes: np.ndarray, time_s: float) -> list[Mover]:
+    def drop(self, mover: Mover) -> None:
+        self.present = [other for other in self.present if other is not mover]
+
+    def _assign(self, boxes: np.ndarray, time_s: float, picture: tuple[int, int]) -> list[Mover]:
         """Gives each box to its movers, or to a new one. Returns the movers that were pieces."""
         movers = list(self.present)
         if not len(boxes):
@@ -102,8 +144,9 @@ class Movers:
             near = [i for i in np.argsort(-fits[:, j]).tolist() if touches[i, j]]
             owners = [movers[i] for i in near if fits[i].argmax() == j]
             if not owners:
-                parent = movers[near[0]] if near else None
-                self.present.append(Mover(box, time_s, parent))
+                new = Mover(box, time_s, picture)
+                new.parent = movers[near[0]] if near else None
+                self.present.append(new)
                 continue
             known = [mover for mover in owners if mover.looks >= _OWN_LOOKS] or owners[:1]
             pieces += [mover for mover in owners if mover not in known]

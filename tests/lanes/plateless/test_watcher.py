@@ -49,12 +49,36 @@ def test_one_that_follows_or_drives_beside_a_read_vehicle_is_not_hidden_by_it(ba
     assert sorted(kind for kind, _ in bench.told()) == ["arrival", "passage", "unread"]
 
 
-def test_one_that_waits_at_a_barrier_is_reported_while_it_waits_and_only_once():
+def test_one_that_waits_at_a_barrier_is_told_while_it_waits_and_is_one_unread():
     bench, waiting = Bench(plateless=True), [Visit("", 1, 12)]
     bench.play(waiting, 0, 12)
-    assert bench.told() == [("unread", None)]
+    assert bench.told() == [("unsure", None)]
     bench.play(waiting, 12, 20)
-    assert bench.told() == [("unread", None)]
+    assert bench.told() == [("unsure", None), ("unread", None)]
+
+
+@pytest.mark.parametrize(
+    ("text", "told"), [("KA RT 4827", ["arrival", "passage"]), ("", ["unread"])]
+)
+def test_a_vehicle_that_passes_behind_a_beam_is_one_vehicle(text, told):
+    def picture(time_s):
+        image = cv2.resize(
+            draw_lane([Visit(text, 1, 0.3)], 1 + (time_s - 1) / 2), None, fx=0.6, fy=0.6
+        )
+        whole = ROAD.copy()
+        whole[:324, 192:768] = image
+        whole[170:205] = 200
+        return whole
+
+    bench = Bench(plateless=True)
+    bench.show(picture, 0, 14)
+    assert [kind for kind, _ in bench.told() if kind != "unsure"] == told
+
+
+def test_the_road_that_a_read_vehicle_has_left_does_not_hide_the_next():
+    bench = Bench(plateless=True)
+    bench.play([Visit("KA RT 4827", -1, 2), Visit("", 10, 0.3)], 0, 16)
+    assert [kind for kind, _ in bench.told()] == ["arrival", "passage", "unread"]
 
 
 def test_it_survives_a_restart():
@@ -90,7 +114,9 @@ def rain(time_s):
 
 def arm(time_s):
     picture, angle = ROAD.copy(), np.pi / 2 * np.clip(1.5 - abs(time_s - 3) / 1.5, 0, 1)
-    points = ((150, 420) + np.outer(np.arange(9) * 80, (np.cos(angle), -np.sin(angle)))).astype(int)
+    points = (
+        np.array([150, 420]) + np.outer(np.arange(9) * 80, (np.cos(angle), -np.sin(angle)))
+    ).astype(int)
     for i in range(8):
         cv2.line(picture, points[i], points[i + 1], (235, 235, 235) if i % 2 else (30, 30, 200), 22)
     return picture
