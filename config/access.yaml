@@ -1,4 +1,4 @@
-# A yard with a gate in and a gate out. See docs/access.md.
+# A yard with a gate in and a gate out. See docs/reference/access.md.
 data_dir: /var/lib/alprd
 
 cameras:

@@ -1,5 +1,5 @@
 # An entry that reads all the time, and an exit that reads when its loop detector fires.
-# Every key is described in docs/configuration.md.
+# Every key is described in docs/reference/configuration.md.
 data_dir: /var/lib/alprd
 retention: {events_days: 30, pictures_days: 7, max_size_mb: 2000}
 

@@ -1,4 +1,4 @@
-# A car park with one entry and one exit. Every key is described in docs/parking.md.
+# A car park with one entry and one exit. Every key is described in docs/reference/parking.md.
 data_dir: /var/lib/alprd
 
 cameras:

@@ -1,4 +1,4 @@
-# A car park with barriers, a pay station and an attendant. See docs/parking.md.
+# A car park with barriers, a pay station and an attendant. See docs/reference/parking.md.
 data_dir: /var/lib/alprd
 
 cameras:
@@ -34,7 +34,7 @@ parking:
     Thank you for your visit.
   shifts: {early: "06:00", late: "14:00", night: "22:00"}
 
-# The attendant's screen, at http://127.0.0.1:8556. For a phone, see docs/console.md.
+# The attendant's screen, at http://127.0.0.1:8556. For a phone, see docs/reference/console.md.
 #   alprd users add Desk --role attendant --config pay-to-exit.yaml
 #   alprd tokens add "Pay station" --purpose pay_station --config pay-to-exit.yaml
 web: {listen: "127.0.0.1:8556"}

@@ -1,4 +1,4 @@
-# A bridge, and a road that is priced from entry to exit. See docs/toll.md.
+# A bridge, and a road that is priced from entry to exit. See docs/reference/toll.md.
 data_dir: /var/lib/alprd
 
 cameras:

@@ -1,4 +1,4 @@
-# A border post. Every camera is checked against the list. See docs/watchlist.md.
+# A border post. Every camera is checked against the list. See docs/reference/watchlist.md.
 data_dir: /var/lib/alprd
 
 cameras:

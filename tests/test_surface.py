@@ -9,7 +9,7 @@ from alprd.apps.catalogue import APPLICATIONS
 from tests import surface
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_nothing_is_withdrawn_and_nothing_is_offered_by_accident():
@@ -22,7 +22,7 @@ def test_nothing_is_withdrawn_and_nothing_is_offered_by_accident():
 
 
 def manual(*pages):
-    return "".join((ROOT / "docs" / f"{page}.md").read_text() for page in pages)
+    return "".join((ROOT / "docs" / "reference" / f"{page}.md").read_text() for page in pages)
 
 
 def test_the_reference_names_every_key_and_no_other():
@@ -56,13 +56,13 @@ def test_the_reference_gives_the_true_default_numbers():
 
 
 def test_the_manual_names_every_route():
-    page = (ROOT / "docs" / "api.md").read_text()
+    page = manual("api")
     assert [
         r for r in surface.routes() if r.count(" ") == 1 and "/" in r and f"`{r}`" not in page
     ] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_commands_flags_and_links_in_the_manual_exist(page):
     text, known = page.read_text(), set(surface.commands())
     for line in re.findall(

@@ -1,4 +1,4 @@
-"""What an installer should change about a camera's picture. See docs/accuracy.md for the limits."""
+"""What an installer should change about a camera's picture. See docs/internals/accuracy.md."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Another round of training for a shipped network. docs/model-card.md has the recipe."""
+"""Another round of training for a shipped network. See docs/internals/model-card.md."""
 
 import argparse
 import time

@@ -30,4 +30,4 @@ def test_the_alert_rules_and_the_docs_name_real_metrics():
         return set(re.findall(r"(alprd_\w+?)(?:_total|_bucket)?\b", (ROOT / path).read_text()))
 
     assert set() < named("config/alerts.yml") <= exported
-    assert named("docs/operations.md") == exported
+    assert named("docs/reference/operations.md") == exported

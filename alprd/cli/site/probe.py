@@ -11,7 +11,7 @@ from alprd.cli.stderr import INPUT_FAILED, clear_errors, fail
 
 _WATCH_S, _MOST_FRAMES = 3.0, 90
 _READ_EVERY_S = 0.2
-# See docs/accuracy.md: reading falls off below this.
+# See docs/internals/accuracy.md: reading falls off below this.
 _GOOD_WIDTH_PX = 80
 
 

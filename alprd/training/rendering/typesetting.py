@@ -12,7 +12,8 @@ from PIL import Image, ImageDraw, ImageFont
 from alprd.vision.images import Grey
 
 _SYSTEM_FONTS = Path("/usr/share/fonts"), Path("/usr/share/texlive/texmf-dist/fonts")
-# File name patterns by the prefix that legends.yaml uses. docs/model-card.md lists the packages.
+# File name patterns by the prefix that legends.yaml uses.
+# docs/internals/model-card.md lists the packages.
 _TYPEFACES = {
     "~": "DancingScript-Bold lobster Kaushan* Leckerli* Z003* P052-BoldItalic LinLibertine_RZI "
     "NimbusRoman-BoldItalic URWBookman-DemiItalic QTArtiston QTBoulevard QTBrushStroke "
@@ -45,7 +46,7 @@ def _typefaces(style: str) -> list[ImageFont.FreeTypeFont]:
         path for path in installed_typefaces() if any(fnmatchcase(path.stem, p) for p in patterns)
     ]
     if not paths:
-        raise ValueError("the typefaces that docs/model-card.md lists are not installed")
+        raise ValueError("the typefaces in docs/internals/model-card.md are not installed")
     return [ImageFont.truetype(path, _SIZE_PX) for path in paths]
 
 

@@ -1,4 +1,4 @@
-# A car park that is paid before the exit. See docs/parking.md and docs/barriers.md.
+# A car park that is paid before the exit. See docs/reference/parking.md and docs/reference/barriers.md.
 data_dir: $data_dir
 
 # The console, at http://127.0.0.1:8556. For a phone, run: alprd certificate

@@ -1,4 +1,4 @@
-# A private gate that opens for the plates on a list. See docs/access.md.
+# A private gate that opens for the plates on a list. See docs/reference/access.md.
 data_dir: $data_dir
 
 # The console, at http://127.0.0.1:8556. For a phone, run: alprd certificate

@@ -1,4 +1,4 @@
-# A toll booth. Accounts pass, and others pay first. See docs/toll.md and docs/barriers.md.
+# A toll booth. Accounts pass, and others pay first. See docs/reference/toll.md and docs/reference/barriers.md.
 data_dir: $data_dir
 
 # The console, at http://127.0.0.1:8556. For a phone, run: alprd certificate

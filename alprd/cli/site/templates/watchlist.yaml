@@ -1,4 +1,4 @@
-# A watchlist. Every camera is checked against it. See docs/watchlist.md.
+# A watchlist. Every camera is checked against it. See docs/reference/watchlist.md.
 data_dir: $data_dir
 
 # The console, at http://127.0.0.1:8556. For a phone, run: alprd certificate
