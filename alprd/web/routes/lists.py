@@ -29,7 +29,8 @@ log = logging.getLogger(__name__)
 def _lists(site: Site) -> dict[str, tuple[str, str, Path, AppSettings]]:
     found = {}
     for name, settings in site.applications.items():
-        for key, paths in settings:
+        # The console opens the first list, and a plate that is added there is meant to get in.
+        for key, paths in sorted(settings, key=lambda field: field[0] == "deny"):
             for path in paths if isinstance(paths, tuple) else ():
                 if isinstance(path, Path):
                     id = hashlib.sha256(
