@@ -114,7 +114,8 @@ class Process:
             return False
         if self._child.poll() is None:
             if time.monotonic() > self._deadline_s:
-                log.error("%s has stalled; killing it", self.name)
+                if self.ready or not self._stopping:  # else it is only still starting
+                    log.error("%s has stalled; killing it", self.name)
                 self._child.kill()
                 self._deadline_s = time.monotonic() + STALL_S
             return False
