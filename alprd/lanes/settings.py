@@ -163,15 +163,6 @@ class Camera(Section):
         return fields
 
     @model_validator(mode="after")
-    def _sees_movement(self) -> Self:
-        if self.plateless and self.trigger:
-            raise ValueError(
-                "plateless is for a camera without a trigger; with one, a vehicle that shows no "
-                "plate makes a no_read"
-            )
-        return self
-
-    @model_validator(mode="after")
     def _can_check_certificate(self) -> Self:
         if self.ca_file and self.fingerprint:
             raise ValueError("give only one of ca_file and fingerprint")

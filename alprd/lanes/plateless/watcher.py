@@ -33,7 +33,8 @@ class PlatelessWatcher:
         self._movers = Movers()
         self._suspects: dict[Mover, Suspect] = {}
         self._read_sizes: dict[float, float] = {}  # by the time at which each was first seen
-        self.due_s = -math.inf if camera.plateless else math.inf  # from when it wants a frame
+        # From when it wants a frame. On a triggered lane, a no_read stands for such a vehicle.
+        self.due_s = -math.inf if camera.plateless and not camera.trigger else math.inf
 
     def see(self, frame: Frame) -> bool:
         """Call it after the tracker has seen the frame. Returns whether it looked."""

@@ -4,7 +4,6 @@ import cv2
 import numpy as np
 import pytest
 
-from alprd.lanes.settings import Camera
 from alprd.training.lane_video import Visit, draw_lane
 from tests.lanes.bench import Bench
 
@@ -134,6 +133,10 @@ def test_what_is_no_vehicle_makes_nothing(picture):
     assert bench.told() == []
 
 
-def test_a_triggered_camera_refuses_the_option():
-    with pytest.raises(ValueError, match="no_read"):
-        Camera(source="x.mp4", plateless=True, trigger={})
+@pytest.mark.parametrize("settings", [{}, {"trigger": {}}])
+def test_with_a_trigger_it_is_put_in_review_once(settings):
+    bench = Bench(plateless=True, **settings)
+    bench.play([BARE], 0, 2)
+    bench.trigger("loop", 2, 2)
+    bench.play([BARE], 2, 10)
+    assert [told for told in bench.told() if told[0] != "unsure"] == [("no_read", "no_plate")]

@@ -8,7 +8,7 @@ web: {listen: "127.0.0.1:8556"}
 cameras:
   booth:
     source: rtsp://booth.invalid/
-    plateless: true # a vehicle that shows no plate goes to review; remove it if you add a trigger
+    plateless: true # a vehicle that shows no plate goes to review
 
 toll:
   time_zone: $time_zone

@@ -8,7 +8,7 @@ web: {listen: "127.0.0.1:8556"}
 cameras:
   road:
     source: rtsp://road.invalid/
-    plateless: true # also report a vehicle that shows no plate; remove it if you add a trigger
+    plateless: true # also report a vehicle that shows no plate
 
 watchlist:
   time_zone: $time_zone
