@@ -5,6 +5,7 @@ import math
 import threading
 from collections.abc import Iterator
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -61,20 +62,27 @@ class CudaKernels:
                 raise NoGpuError("the driver finds no GPU")
             # The primary context is the one that ONNX Runtime uses too.
             self._context = driver.Device(0).retain_primary_context()
-            with self._current():
-                # No cache: lanes that start together could read each other's half-written file.
-                self._module = compiler.SourceModule(
-                    SOURCE.read_text(), options=DEFINES, no_extern_c=True, cache_dir=False
-                )
-                self._kernels = {name: self._module.get_function(name) for name in _KERNELS}
-                self._stream = driver.Stream()
-                self._roots = self._upload("roots", ROOTS)
-                self._stream.synchronize()
+            try:
+                self._load(compiler)
+            except BaseException:
+                self._context.detach()  # else a process that goes on with the CPU keeps GPU memory
+                raise
         except driver.Error as error:
             kind = CudaUnavailableError if isinstance(error, driver.CompileError) else NoGpuError
             raise kind(" ".join(str(error).split())) from error
         except OSError as error:
             raise CudaUnavailableError(f"nvcc cannot be run; is it on the PATH? {error}") from error
+
+    def _load(self, compiler: ModuleType) -> None:
+        with self._current():
+            # No cache: lanes that start together could read each other's half-written file.
+            self._module = compiler.SourceModule(
+                SOURCE.read_text(), options=DEFINES, no_extern_c=True, cache_dir=False
+            )
+            self._kernels = {name: self._module.get_function(name) for name in _KERNELS}
+            self._stream = self._driver.Stream()
+            self._roots = self._upload("roots", ROOTS)
+            self._stream.synchronize()
 
     def clip_candidates(
         self, levels: list[np.ndarray], search: Search

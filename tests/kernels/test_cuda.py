@@ -109,3 +109,13 @@ def test_a_missing_compiler_is_named(stand_in, monkeypatch, tmp_path):
     stand_in.compiler._compile.cache_clear()
     monkeypatch.setenv("PATH", str(tmp_path))
     assert "nvcc cannot be run" in choose_backend("auto").why_not_cuda
+    assert stand_in.driver.traffic["contexts"] == 0
+
+
+def test_a_failed_compilation_gives_the_context_back(stand_in, monkeypatch):
+    with monkeypatch.context() as broken:
+        broken.setattr(backend, "DEFINES", [])
+        assert "BLOCK_X" in choose_backend("auto").why_not_cuda
+    assert stand_in.driver.traffic["contexts"] == 0
+    CudaKernels()
+    assert stand_in.driver.traffic["contexts"] == 1

@@ -45,7 +45,19 @@ def init(flags=0):
 
 
 class Context:
+    def __init__(self):
+        self._is_valid = True
+        traffic["contexts"] += 1
+
+    def detach(self):
+        if not self._is_valid:
+            raise LogicError("context::detach failed: cannot detach from invalid context")
+        self._is_valid = False
+        traffic["contexts"] -= 1
+
     def push(self):
+        if not self._is_valid:
+            raise LogicError("cuCtxPushCurrent failed: invalid device context")
         stack().append(self)
 
     @staticmethod
