@@ -51,6 +51,7 @@ class Engine(abc.ABC):
 
     def __init__(self, model: Path | None, backend: Backend) -> None:
         self.checks = Checks(model, backend)
+        self.kernels = backend.kernels
         self.track_weights = confidence.load_weights(model_file(confidence.TRACKS_FILE, model))
 
     @abc.abstractmethod

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from alprd_kernels.alignment import align as align
 from alprd_kernels.jit import add16, flatten, inlined, kernel, multiply16, subtract16
 from alprd_kernels.reference import BAND_FOOT, COARSE_PX, EDGE_LIMIT, PLATE_FOOT
 from alprd_kernels.search import CELL_PX, Search

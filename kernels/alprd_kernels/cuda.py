@@ -1,4 +1,4 @@
-"""The kernels of locate.cu, driven by PyCUDA: one upload a frame, and only the candidates back."""
+"""The kernels in CUDA C, driven by PyCUDA: one upload a frame, and only the candidates back."""
 
 import contextlib
 import math
@@ -10,31 +10,38 @@ from typing import Any
 
 import numpy as np
 
-from alprd_kernels.reference import BAND_FOOT, EDGE_LIMIT, PLATE_FOOT, ROOTS
+from alprd_kernels.reference import ALIGNMENT_DAMPING, BAND_FOOT, EDGE_LIMIT, PLATE_FOOT, ROOTS
 from alprd_kernels.search import CELL_PX, Search
 
-SOURCE = Path(__file__).with_name("locate.cu")
+_FILES = "memory.cu", "locate.cu", "alignment.cu"
 # A warp spans one row of a block, so that its loads and stores are coalesced.
 _BLOCK = 32, 8
-_CLIP_THREADS = 96
+_CLIP_THREADS, _ALIGN_THREADS = 96, 128
 # The largest rank-filter window that the shared tiles hold.
 _WIDEST, _TALLEST = 31, 9
 _CONSTANTS = {
     "BLOCK_X": _BLOCK[0],
     "BLOCK_Y": _BLOCK[1],
     "CLIP_THREADS": _CLIP_THREADS,
+    "ALIGN_THREADS": _ALIGN_THREADS,
     "WIDEST": _WIDEST,
     "TALLEST": _TALLEST,
     "CELL_PX": CELL_PX,
     "EDGE_LIMIT": EDGE_LIMIT,
     "BAND_FOOT": BAND_FOOT,
     "PLATE_FOOT": PLATE_FOOT,
+    "ALIGNMENT_DAMPING": ALIGNMENT_DAMPING,
 }
 DEFINES = [f"-D{name}={value}" for name, value in _CONSTANTS.items()]
 _KERNELS = (
     *("halve", "sobel_cells", "rank_filter", "band_peaks"),
-    *("strongest_peaks", "clip_plates", "sample_cells"),
+    *("strongest_peaks", "clip_plates", "sample_cells", "align"),
 )
+
+
+def source() -> str:
+    """All the kernels as one text, since each run of nvcc delays a lane's start."""
+    return "\n".join(Path(__file__).with_name(name).read_text() for name in _FILES)
 
 
 class CudaUnavailableError(Exception):
@@ -77,7 +84,7 @@ class CudaKernels:
         with self._current():
             # No cache: lanes that start together could read each other's half-written file.
             self._module = compiler.SourceModule(
-                SOURCE.read_text(), options=DEFINES, no_extern_c=True, cache_dir=False
+                source(), options=DEFINES, no_extern_c=True, cache_dir=False
             )
             self._kernels = {name: self._module.get_function(name) for name in _KERNELS}
             self._stream = self._driver.Stream()
@@ -102,6 +109,24 @@ class CudaKernels:
             return (
                 self._download("boxes", (count, 4), np.int32),
                 self._download("samples", (count, *sample_shape), np.uint8),
+            )
+
+    def align(
+        self, template: np.ndarray, patches: np.ndarray, start: np.ndarray, rounds: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        count = len(patches)
+        if not count:  # a launch needs at least one block
+            return start.copy(), np.empty(0)
+        with self._current():
+            model = self._upload("template", template, np.float32)
+            images = model, self._upload("patches", patches, np.float32)
+            moves = self._upload("moves", start, np.float64)
+            results = moves, self._device("likenesses", 8 * count)
+            each = (count, 1), (_ALIGN_THREADS, 1)
+            self._launch("align", *each, *images, *template.shape, rounds, *results)
+            return (
+                self._download("moves", (count, 2, 3), np.float64),
+                self._download("likenesses", (count,), np.float64),
             )
 
     def _enqueue(
@@ -173,8 +198,9 @@ class CudaKernels:
         self._driver.memset_d32_async(buffer, 0, words, self._stream)
         return buffer
 
-    def _upload(self, name: str, array: np.ndarray) -> Any:
-        staged, buffer = self._pinned(name, array.shape, np.uint8), self._device(name, array.size)
+    def _upload(self, name: str, array: np.ndarray, kind: type = np.uint8) -> Any:
+        staged = self._pinned(name, array.shape, kind)
+        buffer = self._device(name, staged.nbytes)
         staged[...] = array
         self._driver.memcpy_htod_async(buffer, staged, self._stream)
         return buffer

@@ -1,11 +1,4 @@
-// The kernels in CUDA C. reference.py says what each computes. cuda.py launches them, and
-// defines the constants that are used here in capitals.
-
-#ifdef __CUDACC__
-// The tests compile this file for the host, with versions of these two that check every access.
-template <class T> using Global = T *__restrict__;
-template <class T, int N> using Tile = T[N];
-#endif
+// The search for candidate boxes, in CUDA C. reference.py says what each kernel computes.
 
 using u8 = unsigned char;
 

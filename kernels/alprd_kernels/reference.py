@@ -1,4 +1,4 @@
-"""The kernels in plain NumPy. They are integer throughout, so every backend matches exactly."""
+"""The kernels in plain NumPy. All but `align` are integer, so every backend matches exactly."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What a search for candidate boxes is given, and what it returns, on every backend."""
+"""What a search for candidate boxes is given, and the kernels that every backend has."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -42,3 +42,8 @@ class Kernels(Protocol):
 
         `levels` is the picture, then any halvings at hand. Those made on the CPU are added to it.
         """
+
+    def align(
+        self, template: np.ndarray, patches: np.ndarray, start: np.ndarray, rounds: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """As `reference.align`."""

@@ -12,7 +12,7 @@ from alprd.vision.networks.backend import choose_backend
 from alprd.vision.neural import NeuralEngine
 from alprd_kernels import cpu, reference
 from alprd_kernels import cuda as backend
-from alprd_kernels.cuda import DEFINES, SOURCE, CudaKernels
+from alprd_kernels.cuda import DEFINES, CudaKernels, source
 from alprd_kernels.search import Search
 
 EXTREME = Search(((1, 1), (31, 9)), 1, 0, 900, (5, 3))
@@ -33,12 +33,13 @@ def same(kernels, luma, search=SEARCH, specification=reference):
 def test_nvcc_compiles_every_kernel_without_spills_or_warnings(need, tmp_path, architecture):
     need(shutil.which("nvcc"), "nvcc")
     command = ["nvcc", "--cubin", "-arch", architecture, "-Xptxas", "-v", "-Werror", "all-warnings"]
+    (path := tmp_path / "kernels.cu").write_text(source())
     done = subprocess.run(
-        [*command, *DEFINES, SOURCE, "-o", tmp_path / "cubin"], capture_output=True, text=True
+        [*command, *DEFINES, path, "-o", tmp_path / "cubin"], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
     usage = re.findall(r"(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+)", done.stderr)
-    assert usage == [("0", "0", "0")] * SOURCE.read_text().count("__global__")
+    assert usage == [("0", "0", "0")] * source().count("__global__")
 
 
 def test_candidates_equal_the_reference_as_sizes_grow_and_shrink(cuda):
@@ -89,9 +90,8 @@ def test_too_large_a_window_is_refused(stand_in):
         ("int columns, Global<u8> result)", "int columns, Global<u8> result, int)", "arguments"),
     ],
 )
-def test_the_shim_notices_a_broken_kernel(stand_in, monkeypatch, tmp_path, sound, broken, fault):
-    (tmp_path / "broken.cu").write_text(SOURCE.read_text().replace(sound, broken))
-    monkeypatch.setattr(backend, "SOURCE", tmp_path / "broken.cu")
+def test_the_shim_notices_a_broken_kernel(stand_in, monkeypatch, sound, broken, fault):
+    monkeypatch.setattr(backend, "source", lambda: source().replace(sound, broken))
     with pytest.raises(stand_in.driver.LaunchError, match=fault):
         CudaKernels().clip_candidates([noise((150, 300), 9)], EXTREME)
 

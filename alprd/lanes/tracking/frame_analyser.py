@@ -50,7 +50,7 @@ _EARLY = 0.95
 class FrameAnalyser:
     def __init__(self, camera: Camera, engine: Engine) -> None:
         self._engine, self._interval_s = engine, _EARLY * camera.search_interval_s
-        self.weights = engine.track_weights
+        self.weights, self.kernels = engine.track_weights, engine.kernels
         self._gate, self._effort = MotionGate(camera), Effort()
         self._zone = np.array(camera.zone, np.float32) if camera.zone else None
         self._masks = [np.array(mask, np.float32) for mask in camera.masks]
@@ -61,7 +61,7 @@ class FrameAnalyser:
         """Compiles the kernels, which would otherwise cost the first vehicle."""
         noise = np.random.default_rng(0).integers(0, 255, (64, 128), np.uint8)
         self._gate.update(noise)
-        stack([cv2.resize(full_range(noise), PATCH_FRAMING.size)] * 3)
+        stack([cv2.resize(full_range(noise), PATCH_FRAMING.size)] * 3, self.kernels)
         self._engine.warm_up()
 
     def due_s(self, tracks: Sequence[Track]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from alprd.lanes.tracking.sighting import PATCH_FRAMING, Sighting
 from alprd.vision.images import Grey
-from alprd_kernels.alignment import align
+from alprd_kernels.search import Kernels
 
 MOST_PATCHES = 32
 _LEAST_PATCHES = 3
@@ -47,17 +47,17 @@ class Patches:
         news = 1 if last_chance else min(max(self._stacked, _LEAST_PATCHES + 1), MOST_PATCHES // 2)
         return self._added >= max(self._stacked + news, _LEAST_PATCHES)
 
-    def stack(self) -> Stack | None:
+    def stack(self, kernels: Kernels) -> Stack | None:
         self._stacked = self._added
         widths = sorted(width for _, width, _ in self._kept)
         least_px = _LEAST_SCALE * widths[-_LEAST_PATCHES]
         patches = [patch for _, width, patch in self._kept if width >= least_px]
-        if not (stacked := stack(patches)):
+        if not (stacked := stack(patches, kernels)):
             return None
         return Stack(*stacked, float(np.median(widths[-len(patches) :])))
 
 
-def stack(patches: list[Grey]) -> tuple[Grey, int] | None:
+def stack(patches: list[Grey], kernels: Kernels) -> tuple[Grey, int] | None:
     """The mean of those that fit best once aligned, and their count."""
     halves = np.array([cv2.pyrDown(patch.astype(np.float32)) for patch in patches])
     quarters = np.array([cv2.pyrDown(half) for half in halves])
@@ -65,7 +65,8 @@ def stack(patches: list[Grey]) -> tuple[Grey, int] | None:
     # dark each patch is too noisy to be the template, so the mean is, and it sharpens each time.
     moves = np.zeros((len(patches), 2, 3))
     for level, scale in ((quarters, 2), (quarters, 2), (halves, 1), (halves, 1)):
-        moves, likenesses = align(_mean(level, moves / scale), level, moves / scale, _ROUNDS)
+        start = moves / scale
+        moves, likenesses = kernels.align(_mean(level, start), level, start, _ROUNDS)
         moves = scale * (moves - np.median(moves, 0))
     best = np.argsort(-likenesses)[: round(_KEPT_SHARE * len(patches))]
     mean = _mean(np.array(patches)[best].astype(np.float32), 2 * moves[best])

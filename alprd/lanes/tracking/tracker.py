@@ -20,6 +20,7 @@ from alprd.lanes.tracking.track import Track
 from alprd.text import fold, is_part
 from alprd.vision.plate import Plate
 from alprd.vision.rectify import box_corners
+from alprd_kernels.search import Kernels
 
 # A plate that was moving when last read has gone after this long, and any other after the
 # camera's `hold_s`. Shorter bills sooner; longer bridges more glare and blur.
@@ -80,6 +81,7 @@ class _Gone:
 
 class StackReader(Protocol):
     weights: list[float]  # of the calibration of tracks
+    kernels: Kernels
 
     def read_stack(self, stack: Stack, like: Sighting) -> Plate | None: ...
 
@@ -140,7 +142,7 @@ class Tracker:
             wanted = track.plate.confidence < SETTLED and is_worth_effort(track)
             if not (self._reader and wanted and track.patches.is_due(last_chance)):
                 continue
-            if (stack := track.patches.stack()) and (
+            if (stack := track.patches.stack(self._reader.kernels)) and (
                 plate := self._reader.read_stack(stack, track.best)
             ):
                 track.add_stack(stack, plate)
