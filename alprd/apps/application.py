@@ -2,17 +2,15 @@
 
 import dataclasses
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
 
 from alprd.apps.gates.pulses import Order, Pulses
 from alprd.apps.ledger import Correction, Ledger, Record
 from alprd.apps.lists.terms import PlateList, Terms
-from alprd.apps.reads import ClockStep, Read
+from alprd.apps.reads import ClockStep, Delivery, Read
 from alprd.apps.settings import AppSettings
-from alprd.feed.events import ANNOUNCEMENTS
 from alprd.report import Report
 
 Settings = TypeVar("Settings", bound=AppSettings)
@@ -21,33 +19,12 @@ Step = Callable[[], None]
 _LEAST_ID = 6
 
 
-class ConflictError(ValueError):
-    """What was asked was right once, but something has changed since, or has already been done."""
-
-
-@dataclass(frozen=True)
-class Delivery:
-    """One event from a feed."""
-
-    type: str  # one of the events that a lane makes of a vehicle
-    read: Read
-    live: bool = False  # as it was published, not from a replay
-    pictures: dict[str, bytes] = dataclasses.field(default_factory=dict)
-    behind: Sequence[str] = ()  # the ids of the vehicles that stand before it
-    is_triggered: bool = False  # then the vehicle may still be there, though this is its passage
-
-    @property
-    def is_announcement(self) -> bool:
-        """Whether the vehicle is still there, and its passage is yet to come."""
-        return self.type in ANNOUNCEMENTS
-
-
 class Application(Generic[Settings]):
     """The caller holds the ledger's transaction around everything that writes."""
 
     event_type: ClassVar[str]
     actions: ClassVar[tuple[str, ...]]  # of its corrections
-    # The records that want a person, as SQL.
+    # The records that need review, as SQL.
     in_review: ClassVar[str] = "state = 'review'"
 
     def __init__(self, settings: Settings, ledger: Ledger) -> None:
@@ -58,7 +35,7 @@ class Application(Generic[Settings]):
         self.behind_s = 0.0  # by how much the node's clock is known to be behind
 
     def now_s(self) -> float:
-        """The earliest that it can be."""
+        """The time now, plus as much as the clock is known to be behind."""
         return time.time() + self.behind_s
 
     def is_up_to_date(self, gate: str) -> bool:
@@ -83,7 +60,7 @@ class Application(Generic[Settings]):
         self.ledger.announce(self.event_type, record, read.time_s)
 
     def wants_pictures(self, read: Read) -> bool:
-        """Called from the feeds' threads."""
+        """Whether to copy the read's pictures into the ledger. Called from the feeds' threads."""
         return False
 
     def relist(self, path: Path, plates: PlateList, restored: bool) -> Iterator[Step]:
@@ -92,14 +69,14 @@ class Application(Generic[Settings]):
         return iter(())
 
     def start(self, report: Report, later: Callable[[Step], None]) -> None:
-        """Only in the daemon. `later` takes steps from any thread."""
+        """Starts the relays, in the daemon only. Any thread may queue a step with `later`."""
         self.pulses.start(report, later, self.relay_failed)
 
     def relay_failed(self, id: str) -> None:
-        """For the order that has this id."""
+        """The pulse with this id could not be sent."""
 
     def clock_stepped(self, step: ClockStep) -> bool:
-        """Does some of what follows from it. It is called again until it returns True."""
+        """Corrects some of the reads that the step concerns. Called until it returns True."""
         return True
 
     def due_step(self, now_s: float) -> Step | None:
@@ -107,14 +84,14 @@ class Application(Generic[Settings]):
         return None
 
     def retell(self, serial: int) -> None:
-        """The journal is an older copy, whose last event of this ledger had that serial."""
+        """Publishes again what a restored journal lacks. `serial` is the last that it has."""
 
     def obey(self, order: Order) -> Record:
         """Does what an attendant asks at a gate."""
         raise ValueError("this application takes no orders")
 
     def committed(self, success: bool) -> None:
-        """The transaction has ended."""
+        """Called after each transaction. Pulses are sent only after a `success`."""
         self.pulses.release(success)
 
     def stop(self) -> None:
@@ -138,7 +115,7 @@ class Application(Generic[Settings]):
         return self._append(reads, correction)
 
     def correct_read(self, correction: Correction) -> None:
-        """Takes what was said of one passage elsewhere, whatever else its record holds."""
+        """Applies a correction from another ledger to one passage, not to its whole record."""
         self._append(self.ledger.reads("id = ?", correction.read), correction)
 
     def _append(self, reads: list[Read], correction: Correction) -> list[Record]:
@@ -164,5 +141,6 @@ class Application(Generic[Settings]):
 
 
 def origin(read: Read) -> Record:
-    """The fields that say which passage lies behind a record."""
-    return {"camera": read.camera, "camera_node": read.node or None, "passage": read.id}
+    """The fields that say which passage lies behind a record, and what its vehicle looks like."""
+    place = {"camera": read.camera, "camera_node": read.node or None, "passage": read.id}
+    return place | {"vehicle": vars(read.vehicle)}

@@ -4,7 +4,7 @@ import json
 from types import SimpleNamespace
 
 from alprd.apps.catalogue import APPLICATIONS
-from alprd.apps.feeds import Batch, Follower
+from alprd.apps.follower import Batch, Follower
 from alprd.apps.ledger import Ledger, ledger_path
 from alprd.apps.ledger.outgoing import Outgoing
 from alprd.apps.runner import Runner
@@ -118,7 +118,7 @@ class _Runner(Runner):
             batch = self._take(batch)
 
     def finish(self):
-        while self.turn(0) or self._upkeep.is_purging:
+        while self.turn(0) or self._maintenance.is_purging:
             if problem := self._report.problems.get("ledger"):
                 raise RuntimeError(problem)
 

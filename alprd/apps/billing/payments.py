@@ -1,12 +1,11 @@
-"""Taking money, giving it back, and knowing a repeat for one. Entries are only ever added."""
+"""Payments, refunds and reversals, each safe to repeat. Entries are only ever added."""
 
 import dataclasses
 import re
 
-from alprd.apps.application import ConflictError
 from alprd.apps.billing.application import Billing
 from alprd.apps.billing.money import show
-from alprd.apps.ledger import Correction, Record, derived_id
+from alprd.apps.ledger import ConflictError, Correction, Record, derived_id
 from alprd.apps.ledger.corrections import ACCOUNT
 from alprd.apps.times import DAY_S
 from alprd.feed.events import new_id
@@ -109,7 +108,7 @@ def reversal(app: Billing, payment_id: str, note: Correction) -> Correction:
 
 
 def reverse(app: Billing, undoing: Correction) -> Record:
-    """The bill is due again."""
+    """Books a reversal, so that its bill is due again."""
     record = None if undoing.read.startswith(ACCOUNT) else app.ledger.record_of(undoing.read)
     if not record:
         raise ValueError("this payment belongs to no bill")

@@ -1,4 +1,4 @@
-"""An application's ledger: what it was told, what it made of that, and what it has yet to say."""
+"""An application's ledger: its reads, corrections and records, and its unsent events."""
 
 import dataclasses
 import sqlite3
@@ -28,12 +28,16 @@ NEVER_S = 1e15
 Record = dict[str, Any]
 
 
+class ConflictError(ValueError):
+    """What was asked was right once, but something has changed since, or has already been done."""
+
+
 def ledger_path(data_dir: Path, application: str) -> Path:
     return data_dir / LEDGERS / f"{application}.db"
 
 
 class Ledger:
-    """Whoever writes holds the transaction."""
+    """The caller holds the transaction around every write."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -73,8 +77,23 @@ class Ledger:
     def keep_list(self, path: Path, data: bytes) -> None:
         self.run("REPLACE INTO lists VALUES (?, ?)", str(path), data)
 
+    def has_caught_up(self, seq: int) -> bool:
+        """Whether it has taken this node's feed up to `seq`, and has no event left to send."""
+        return self.position("")[1] == seq and not self.value("SELECT count(*) FROM outgoing")
+
+    def picture(self, id: str) -> bytes | None:
+        return self.value("SELECT jpeg FROM pictures WHERE id = ?", id)
+
+    def reads_of(self, record: str) -> list[Read]:
+        return self.reads("record = ?", record)
+
+    def was_corrected(self, read: str) -> bool:
+        """Whether a person has dealt with the read. Paying or opening a gate does not count."""
+        query = "SELECT 1 FROM corrections WHERE read = ? AND action NOT IN ('payment', 'open')"
+        return bool(self.value(query, read))
+
     def add_read(self, read: Read, pictures: dict[str, bytes] | None = None) -> bool:
-        """False for one that it already holds."""
+        """Stores the read. Returns False if the ledger already has it."""
         row = read.id, read.plate, read.role, read.time_s, read.last_s, self.age.now_s
         insert = "INSERT OR IGNORE INTO reads VALUES (?, ?, ?, ?, ?, NULL, ?, ?, NULL)"
         is_new = self.run(insert, *row, _stored(read)).rowcount > 0
@@ -83,14 +102,14 @@ class Ledger:
         return is_new
 
     def replace_read(self, read: Read) -> Read:
-        """Returns it as corrected."""
+        """Stores the read anew, and returns it with its corrections applied."""
         self.run(
             "UPDATE reads SET role = ?, body = ? WHERE id = ?", read.role, _stored(read), read.id
         )
         return self._refile(read.id)[0]
 
     def as_it_came(self, id: str) -> Read:
-        """Without its corrections."""
+        """The stored read, without its corrections."""
         return Read(**orjson.loads(self.value("SELECT body FROM reads WHERE id = ?", id)))
 
     def _refile(self, id: str) -> list[Read]:
@@ -210,4 +229,5 @@ def among(values: Iterable[object]) -> str:
 
 def _stored(read: Read) -> str:
     derived = "confirmed", "accepted", "dismissed", "shift_s"
-    return _text({name: value for name, value in vars(read).items() if name not in derived})
+    unknown = [name for name in ("vehicle_type", "colour") if not getattr(read, name)]
+    return _text({name: v for name, v in vars(read).items() if name not in (*derived, *unknown)})

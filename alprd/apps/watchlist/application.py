@@ -5,10 +5,10 @@ import functools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from alprd.apps.application import Application, Delivery, Step, origin
+from alprd.apps.application import Application, Step, origin
 from alprd.apps.ledger import AMONG, Correction, Ledger, Record, among
 from alprd.apps.lists.terms import PlateList
-from alprd.apps.reads import Read
+from alprd.apps.reads import Delivery, Read
 from alprd.apps.settings import UNDECIDED
 from alprd.apps.watchlist.matching import Matcher, best_first
 from alprd.apps.watchlist.settings import Watchlist
@@ -41,7 +41,7 @@ class WatchlistApplication(Application[Watchlist]):
         if not (hits := [hit for matcher in matchers for hit in matcher.hits(read, self.behind_s)]):
             return
         earlier = self.ledger.record(read.id)
-        hits = best_first((earlier["hits"] if earlier else []) + hits, read.text)
+        hits = best_first(hits + (earlier["hits"] if earlier else []), read.text)
         fields = origin(read) | {
             "state": "open",
             "passed": rfc3339(read.time_s),

@@ -5,16 +5,16 @@ from typing import Annotated
 import typer
 
 from alprd.apps.billing.money import show
-from alprd.apps.listing import selection, span_s
+from alprd.apps.reports import queries
 from alprd.apps.reports import statements as reports
+from alprd.apps.reports.queries import Selection, span_s
 from alprd.cli import options
 from alprd.cli.apps import money, session
 from alprd.cli.apps.browsing import command_group
-from alprd.cli.apps.tables import print_csv, print_records, print_report
 from alprd.cli.lines import printable
 from alprd.cli.site_config import DEFAULT_CONFIG, Config
 from alprd.cli.stderr import say
-from alprd.text import fold, normalise
+from alprd.cli.tables import print_csv, print_records, print_report
 
 group = command_group(
     "toll", "Toll charges and statements.", ("charged", "travelling", "review", "dismissed", "void")
@@ -26,6 +26,9 @@ def correct(
     id: session.Id,
     why: session.Why,
     plate: session.RightPlate = None,
+    vehicle_class: Annotated[
+        str | None, typer.Option("--class", metavar="CLASS", help="The class that it really was.")
+    ] = None,
     fee: session.Fee = None,
     accept: Annotated[bool, typer.Option("--accept", help="Charge it as it was read.")] = False,
     dismiss: session.Dismiss = False,
@@ -33,9 +36,8 @@ def correct(
     config: Config = DEFAULT_CONFIG,
 ) -> None:
     """Append a correction, and work the charge out again."""
-    session.correct(
-        "toll", config, id, who, why, plate=plate, fee=fee, accept=accept, dismiss=dismiss
-    )
+    values = {"plate": plate, "class": vehicle_class, "fee": fee}
+    session.correct("toll", config, id, who, why, **values, accept=accept, dismiss=dismiss)
 
 
 @group.command()
@@ -50,12 +52,8 @@ def statement(
 ) -> None:
     """Print what an account or a plate was charged, and the total."""
     with session.application("toll", config) as app:
-        where, *values = selection(app, since, until)
-        account, plate = "json_extract(body, '$.account')", fold(normalise(payer))
-        where += f" AND ({account} = ? COLLATE NOCASE OR ({account} IS NULL AND plate = ?))"
-        records = list(app.ledger.records(where, *values, payer.strip(), plate))
-        query = f"SELECT {account} FROM records WHERE plate = ? AND {account} IS NOT NULL"
-        if not records and (billed := app.ledger.value(query, plate)):
+        records = queries.charges_of(app, payer, Selection(since, until))
+        if not records and (billed := queries.account_of(app, payer)):
             say(f"alprd: this plate is billed to the account {printable(billed)}")
     charges = [record for record in records if record["state"] == "charged"]
     (print_csv if as_csv else print_records)("toll", app.settings.time_zone, charges)

@@ -4,12 +4,13 @@ from typing import Annotated
 
 import typer
 
-from alprd.apps.listing import selection
+from alprd.apps.reports import queries
+from alprd.apps.reports.queries import Selection
 from alprd.cli import options
 from alprd.cli.apps import session
 from alprd.cli.apps.browsing import command_group
-from alprd.cli.apps.tables import print_report
 from alprd.cli.site_config import DEFAULT_CONFIG, Config
+from alprd.cli.tables import print_report
 
 group = command_group("watchlist", "Alerts, and crossings.", ("open", "confirmed", "dismissed"))
 
@@ -52,5 +53,5 @@ def crossings(
 ) -> None:
     """Print every passage at the entries and exits, with its way."""
     with session.application("watchlist", config) as app:
-        found = app.crossings(*selection(app, since, until, plate))
+        found = queries.crossings(app, Selection(since, until, plate))
         print_report("crossings", app.settings.time_zone, found, as_json, as_csv)

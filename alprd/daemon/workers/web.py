@@ -12,14 +12,14 @@ from typing import Any
 
 import uvicorn
 
+from alprd.apps.ledger.labels import Labels
 from alprd.daemon.listening import cause_of, may_pass
 from alprd.daemon.worker import MISCONFIGURED, SupervisorChannel
 from alprd.report import Report
 from alprd.web.app import make_app
 from alprd.web.auth.tokens import Tokens, stored_secret
 from alprd.web.auth.users import Users
-from alprd.web.correction_sync import spread
-from alprd.web.labels import Labels
+from alprd.web.correction_sync import sync_corrections
 from alprd.web.pictures import Pictures
 from alprd.web.settings import Web
 from alprd.web.site import Site
@@ -85,27 +85,27 @@ def main(supervisor: SupervisorChannel, settings: Web, site: Site) -> int:
     )
     where = "" if settings.token else f"; its token is in {token_file}"
     log.info("the console is at %s%s", settings.url, where)
-    upkeep = threading.Thread(
-        target=_upkeep, args=(site, app.state.pictures, supervisor.report), daemon=True
+    maintenance = threading.Thread(
+        target=_maintenance, args=(site, app.state.pictures, supervisor.report), daemon=True
     )
     with contextlib.ExitStack() as stack:
         try:  # while one connection stays open, others need no room on the disk
             stack.callback(users.connect().close)
         except (sqlite3.Error, OSError, ValueError) as error:
             supervisor.report.set_problem("users", f"only the tokens can log in: {error}")
-        return asyncio.run(_serve(supervisor, _Server(config), listener, upkeep))
+        return asyncio.run(_serve(supervisor, _Server(config), listener, maintenance))
 
 
-def _upkeep(site: Site, pictures: Pictures, report: Report) -> None:
-    labels, aged_s = Labels(site), time.monotonic()
+def _maintenance(site: Site, pictures: Pictures, report: Report) -> None:
+    labels, aged_s = Labels(site.data_dir), time.monotonic()
     labels.resume(time.time())
     while True:
         time.sleep(_SPREAD_S)
         try:
-            spread(site, pictures)
+            sync_corrections(site, pictures)
             if (elapsed_s := time.monotonic() - aged_s) > _UPKEEP_S:
                 aged_s += elapsed_s
-                labels.expire(time.time(), elapsed_s)
+                labels.expire(time.time(), elapsed_s, site.retention)
             report.set_problem("review", None)
         except (sqlite3.Error, OSError, ValueError) as error:
             report.set_problem("review", f"corrections are waiting: {error}")
@@ -115,16 +115,16 @@ async def _serve(
     supervisor: SupervisorChannel,
     server: _Server,
     listener: socket.socket,
-    upkeep: threading.Thread,
+    maintenance: threading.Thread,
 ) -> int:
     """Reports from the server's own loop, so that a stuck one falls silent."""
     serving = asyncio.create_task(server.serve([listener]))
-    upkeep.start()
+    maintenance.start()
     while not supervisor.stopping and not serving.done():
         await asyncio.sleep(_TURN_S)
         server.drop_idle(time.monotonic())
         supervisor.progress()
-        if not upkeep.is_alive():
+        if not maintenance.is_alive():
             return 1
     if not supervisor.stopping:
         await serving
