@@ -9,6 +9,7 @@ import alprd
 from alprd.training.lane_video import Visit, draw_lane, write_lane_video
 from benchmarks.rig.camera import PACKAGES, RtspCamera, rtsp_server_available
 from benchmarks.rig.daemon import ALPRD, Daemon
+from tests.fake_hardware import cuda_provider, decoding_device, stand_in  # noqa: F401
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,7 @@ _SCHEMES = "rtsp", "rtsps", "http", "https"
 _URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*)://(?:(.*)@)?(.*)", re.DOTALL)
 
 Direction = Literal["up", "down", "left", "right"]
+HardwareDecoder = Literal["cuda", "vaapi"]
 
 
 def redact(source: str) -> str:
@@ -118,6 +119,7 @@ class Camera(Section):
     ca_file: Annotated[ReadableFile, AfterValidator(_authority)] | None = None
     fingerprint: Annotated[str, AfterValidator(_fingerprint)] | None = None
     transport: Literal["tcp", "udp"] = "tcp"
+    hardware_decoder: HardwareDecoder | None = None
     timeout_s: float = Field(default=3, ge=0.5, le=60)
     loop: bool = False
     rotate: Annotated[int, AfterValidator(_rotation)] = 0

@@ -14,6 +14,7 @@ import av.error
 
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.causes import explain, timed_out
+from alprd.lanes.sources.decoder import Decoder
 from alprd.lanes.sources.frame import SourceError
 from alprd.lanes.sources.network.connection import MOST_REDIRECTS, OPEN_TIMEOUTS, Connection
 from alprd.lanes.sources.network.http_camera import open_http
@@ -90,6 +91,8 @@ class Stream:
             self._container = self._open(camera, client)
             self._resources.callback(self._container.close)
             self._describe(dam)
+            self.decoder = Decoder(self._video.codec_context, camera, self.is_picture)
+            self._resources.callback(self.decoder.close)
             self._resources = self._resources.pop_all()
 
     def _open(self, camera: Camera, client: HttpClient | None) -> av.container.InputContainer:
@@ -212,7 +215,7 @@ class Stream:
         try:
             for packet in self._worth_decoding() if self.live else self._packets():
                 try:
-                    pictures = self._video.decode(packet)
+                    pictures = self.decoder.decode(packet)
                 except av.error.FFmpegError:
                     yield None
                     continue
@@ -241,7 +244,7 @@ class Stream:
             if not due:
                 self._sound_s, self._deadline_s = now_s, now_s + self._timeout_s
             elif broken:  # a picture that the decoder still holds back would pass for a new one
-                self._video.codec_context.flush_buffers()
+                self.decoder.flush()
             for self.packet_s, released in due:
                 yield released
             self._intake.decoded(time.monotonic())
