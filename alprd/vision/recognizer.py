@@ -1,5 +1,6 @@
 """The public recogniser."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -30,7 +31,10 @@ class Recognizer:
     ) -> None:
         codes = [regions] if isinstance(regions, str) else regions or ()
         folder = None if model is None else Path(model)
-        self._engine = Choice(engine, steps or {}, folder).make(codes, choose_backend(backend))
+        chosen = choose_backend(backend)
+        if backend == "cuda" and chosen.why_not_cuda:
+            logging.getLogger(__name__).warning("%s", chosen)
+        self._engine = Choice(engine, steps or {}, folder).make(codes, chosen)
 
     def read(self, image: Image, *, crop: bool = False) -> list[Plate]:
         """The plates in a BGR or grey uint8 array, an image file, or its bytes, best first.

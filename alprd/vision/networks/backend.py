@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-from alprd.vision.networks.runtime import load_runtime
+from alprd.vision.networks.cuda_networks import CudaNetworks, CudaProviderError
 from alprd_kernels import cpu
 from alprd_kernels.cuda import CudaKernels, CudaUnavailableError, NoGpuError
 from alprd_kernels.search import Kernels
-
-_CPU_PROVIDER, _CUDA_PROVIDER = "CPUExecutionProvider", "CUDAExecutionProvider"
 
 
 class GpuNotReadyError(ValueError):
@@ -17,15 +15,16 @@ class GpuNotReadyError(ValueError):
 @dataclass(frozen=True)
 class Backend:
     kernels: Kernels = cpu
-    providers: tuple[str, ...] = (_CPU_PROVIDER,)  # of ONNX Runtime, the preferred first
-    why_not_cuda: str | None = None  # where `auto` fell back
+    networks: CudaNetworks | None = None  # None where they run on the CPU
+    why_not_cuda: str | None = None  # where the networks, or the kernels too, fell back to the CPU
 
     def __str__(self) -> str:
         if self.kernels is cpu:
             return "reading on the CPU" + (f": {self.why_not_cuda}" if self.why_not_cuda else "")
-        if _CUDA_PROVIDER in self.providers:
-            return "reading on the GPU"
-        return "locating on the GPU; the networks stay on the CPU without onnxruntime-gpu"
+        if not self.networks:
+            return f"kernels on the GPU, networks on the CPU: {self.why_not_cuda}"
+        refused = ", ".join(self.networks.refused)
+        return "kernels and networks on the GPU" + (f", except {refused}" if refused else "")
 
 
 CPU = Backend()
@@ -47,5 +46,7 @@ def choose_backend(name: str) -> Backend:
             kind = GpuNotReadyError if isinstance(error, NoGpuError) else ValueError
             raise kind(f"the cuda backend cannot be used: {why}") from None
         return Backend(why_not_cuda=why)
-    on_gpu = _CUDA_PROVIDER in load_runtime().get_available_providers()
-    return Backend(kernels, (_CUDA_PROVIDER, _CPU_PROVIDER) if on_gpu else CPU.providers)
+    try:
+        return Backend(kernels, CudaNetworks())
+    except CudaProviderError as error:
+        return Backend(kernels, why_not_cuda=str(error))

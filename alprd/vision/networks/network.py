@@ -41,12 +41,15 @@ class Network:
         if found != MODEL_FORMAT:
             raise ValueError(f"{path}: model format {found}; this alprd reads {MODEL_FORMAT}")
         self._run: Callable[[np.ndarray], np.ndarray]
-        if backend.providers == CPU.providers and tiles.is_available():
+        if backend.networks and (run := backend.networks.load(name, data, self._shape)):
+            self._run = run
+            return
+        if tiles.is_available():
             with contextlib.suppress(ValueError, LookupError):  # a graph of another form
                 self._run = integer_network(model)
                 return
         try:
-            self._run = runtime_session(data, backend)
+            self._run = runtime_session(data)
         except Exception as error:  # its errors share no base class
             raise ValueError(f"{path}: not a usable ONNX model: {error}") from None
 
@@ -54,10 +57,10 @@ class Network:
         return self._run(np.ascontiguousarray(patches).reshape(-1, *self._shape))
 
 
-def runtime_session(data: bytes, backend: Backend = CPU) -> Callable[[np.ndarray], np.ndarray]:
+def runtime_session(data: bytes) -> Callable[[np.ndarray], np.ndarray]:
     onnxruntime = load_runtime()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # lanes are the parallelism
     options.log_severity_level = 3
-    session = onnxruntime.InferenceSession(data, options, list(backend.providers))
+    session = onnxruntime.InferenceSession(data, options, ["CPUExecutionProvider"])
     return lambda batch: session.run(None, {"patches": batch.astype(np.float32)})[0]
