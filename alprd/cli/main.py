@@ -19,7 +19,7 @@ _COMMANDS = {
         *("feed.trigger", "feed.events", "feed.erase", "feed.keygen"),
         *("site.init", "site.reload", "site.certificate"),
         *("site.backup", "site.restore", "site.clock", "site.users", "site.tokens"),
-        *("evaluate", "train", "explain", "site.worker"),
+        *("evaluate", "train", "explain", "gpu.gpu", "site.worker"),
         *("apps.parking", "apps.toll", "apps.access", "apps.watchlist"),
     )
 }

@@ -1,0 +1,1 @@
+"""`alprd gpu`, and the checks that it runs."""
