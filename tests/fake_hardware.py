@@ -40,7 +40,7 @@ def stand_in(need, monkeypatch):
 
 @pytest.fixture
 def cuda_provider(monkeypatch):
-    """Real sessions on the CPU that pass for the GPU's, if it `loads`. `change` gets each output."""
+    """Real CPU sessions that pass for the GPU's, if it `loads`. `change` gets each output."""
     runtime = load_runtime()
     provider = SimpleNamespace(loads=True, change=lambda output: output, sessions=[])
 
