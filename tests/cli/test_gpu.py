@@ -56,16 +56,28 @@ def test_a_sound_gpu_passes_with_every_part_timed(stand_in, cuda_provider, decod
     assert found["whole photo"][-1] == "reads KART4827"
 
 
-def test_wrong_kernels_and_networks_are_found(stand_in, cuda_provider, monkeypatch):
-    source = cuda.source().replace("= likeness;", "= -likeness;")
-    source = source.replace("Tile<u8, WIDTH * HEIGHT>", "Tile<u8, WIDTH * HEIGHT - 1>")
+def check_with_broken_source(monkeypatch, sound, broken):
+    source = cuda.source().replace(sound, broken)
     monkeypatch.setattr(cuda, "source", lambda: source)
-    cuda_provider.change = lambda output: 1.1 * output
     luma = np.random.default_rng(0).integers(0, 256, (160, 200), np.uint8)
-    found = {result.part: result for result in check_recognition(choose_backend("cuda"), luma)}
-    assert {result.verdict for result in found.values()} == {"wrong"}
-    assert "shared index" in found["search kernels"].note
+    return {result.part: result for result in check_recognition(choose_backend("cuda"), luma)}
+
+
+def test_wrong_kernels_and_networks_are_found(stand_in, cuda_provider, monkeypatch):
+    cuda_provider.change = lambda output: 1.1 * output
+    found = check_with_broken_source(monkeypatch, "= likeness;", "= -likeness;")
+    assert {part for part in found if found[part].verdict == "wrong"} == {
+        "alignment kernel",
+        *NETWORKS,
+    }
     assert "NumPy reference" in found["alignment kernel"].note
+
+
+def test_a_kernel_that_fails_is_reported_with_its_error(stand_in, monkeypatch):
+    tile = "Tile<u8, WIDTH * HEIGHT"
+    found = check_with_broken_source(monkeypatch, f"{tile}>", f"{tile} - 1>")
+    assert found["search kernels"].verdict == found["whole photo"].verdict == "wrong"
+    assert "shared index" in found["search kernels"].note
 
 
 def test_a_decoder_that_goes_wrong_after_its_trial_is_found(decoding_device, two_cars):
