@@ -31,7 +31,9 @@ class HardwareError(Exception):
 def open_hardware(kind: str, codec: str) -> av.VideoCodecContext:
     """A decoder that fails, where PyAV's default would go on in software without a word."""
     if kind not in hwdevices_available():
-        raise HardwareError(f"this PyAV's FFmpeg was built without {kind}")
+        raise HardwareError(
+            f"this PyAV's FFmpeg was built without {kind}; install a PyAV that has it"
+        )
     try:
         context = av.CodecContext.create(codec, "r", HWAccel(kind, allow_software_fallback=False))
     except av.error.FFmpegError:  # its text misleads: a missing driver is "not permitted"
