@@ -1,39 +1,47 @@
-"""The kernels of locate.cu, driven by PyCUDA: one upload a frame, and only the candidates back."""
+"""The kernels in CUDA C, driven by PyCUDA: one upload a frame, and only the candidates back."""
 
 import contextlib
 import math
 import threading
 from collections.abc import Iterator
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from alprd_kernels.reference import BAND_FOOT, EDGE_LIMIT, PLATE_FOOT, ROOTS
+from alprd_kernels.reference import ALIGNMENT_DAMPING, BAND_FOOT, EDGE_LIMIT, PLATE_FOOT, ROOTS
 from alprd_kernels.search import CELL_PX, Search
 
-SOURCE = Path(__file__).with_name("locate.cu")
+_FILES = "memory.cu", "locate.cu", "alignment.cu"
 # A warp spans one row of a block, so that its loads and stores are coalesced.
 _BLOCK = 32, 8
-_CLIP_THREADS = 96
+_CLIP_THREADS, _ALIGN_THREADS = 96, 128
 # The largest rank-filter window that the shared tiles hold.
 _WIDEST, _TALLEST = 31, 9
 _CONSTANTS = {
     "BLOCK_X": _BLOCK[0],
     "BLOCK_Y": _BLOCK[1],
     "CLIP_THREADS": _CLIP_THREADS,
+    "ALIGN_THREADS": _ALIGN_THREADS,
     "WIDEST": _WIDEST,
     "TALLEST": _TALLEST,
     "CELL_PX": CELL_PX,
     "EDGE_LIMIT": EDGE_LIMIT,
     "BAND_FOOT": BAND_FOOT,
     "PLATE_FOOT": PLATE_FOOT,
+    "ALIGNMENT_DAMPING": ALIGNMENT_DAMPING,
 }
 DEFINES = [f"-D{name}={value}" for name, value in _CONSTANTS.items()]
 _KERNELS = (
     *("halve", "sobel_cells", "rank_filter", "band_peaks"),
-    *("strongest_peaks", "clip_plates", "sample_cells"),
+    *("strongest_peaks", "clip_plates", "sample_cells", "align"),
 )
+
+
+def source() -> str:
+    """All the kernels as one text, since each run of nvcc delays a lane's start."""
+    return "\n".join(Path(__file__).with_name(name).read_text() for name in _FILES)
 
 
 class CudaUnavailableError(Exception):
@@ -61,20 +69,27 @@ class CudaKernels:
                 raise NoGpuError("the driver finds no GPU")
             # The primary context is the one that ONNX Runtime uses too.
             self._context = driver.Device(0).retain_primary_context()
-            with self._current():
-                # No cache: lanes that start together could read each other's half-written file.
-                self._module = compiler.SourceModule(
-                    SOURCE.read_text(), options=DEFINES, no_extern_c=True, cache_dir=False
-                )
-                self._kernels = {name: self._module.get_function(name) for name in _KERNELS}
-                self._stream = driver.Stream()
-                self._roots = self._upload("roots", ROOTS)
-                self._stream.synchronize()
+            try:
+                self._load(compiler)
+            except BaseException:
+                self._context.detach()  # else a process that goes on with the CPU keeps GPU memory
+                raise
         except driver.Error as error:
             kind = CudaUnavailableError if isinstance(error, driver.CompileError) else NoGpuError
             raise kind(" ".join(str(error).split())) from error
         except OSError as error:
             raise CudaUnavailableError(f"nvcc cannot be run; is it on the PATH? {error}") from error
+
+    def _load(self, compiler: ModuleType) -> None:
+        with self._current():
+            # No cache: lanes that start together could read each other's half-written file.
+            self._module = compiler.SourceModule(
+                source(), options=DEFINES, no_extern_c=True, cache_dir=False
+            )
+            self._kernels = {name: self._module.get_function(name) for name in _KERNELS}
+            self._stream = self._driver.Stream()
+            self._roots = self._upload("roots", ROOTS)
+            self._stream.synchronize()
 
     def clip_candidates(
         self, levels: list[np.ndarray], search: Search
@@ -94,6 +109,24 @@ class CudaKernels:
             return (
                 self._download("boxes", (count, 4), np.int32),
                 self._download("samples", (count, *sample_shape), np.uint8),
+            )
+
+    def align(
+        self, template: np.ndarray, patches: np.ndarray, start: np.ndarray, rounds: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        count = len(patches)
+        if not count:  # a launch needs at least one block
+            return start.copy(), np.empty(0)
+        with self._current():
+            model = self._upload("template", template, np.float32)
+            images = model, self._upload("patches", patches, np.float32)
+            moves = self._upload("moves", start, np.float64)
+            results = moves, self._device("likenesses", 8 * count)
+            each = (count, 1), (_ALIGN_THREADS, 1)
+            self._launch("align", *each, *images, *template.shape, rounds, *results)
+            return (
+                self._download("moves", (count, 2, 3), np.float64),
+                self._download("likenesses", (count,), np.float64),
             )
 
     def _enqueue(
@@ -165,8 +198,9 @@ class CudaKernels:
         self._driver.memset_d32_async(buffer, 0, words, self._stream)
         return buffer
 
-    def _upload(self, name: str, array: np.ndarray) -> Any:
-        staged, buffer = self._pinned(name, array.shape, np.uint8), self._device(name, array.size)
+    def _upload(self, name: str, array: np.ndarray, kind: type = np.uint8) -> Any:
+        staged = self._pinned(name, array.shape, kind)
+        buffer = self._device(name, staged.nbytes)
         staged[...] = array
         self._driver.memcpy_htod_async(buffer, staged, self._stream)
         return buffer

@@ -57,7 +57,7 @@ _EARLY = 0.95
 class FrameAnalyser:
     def __init__(self, camera: Camera, engine: Engine) -> None:
         self._engine, self._interval_s = engine, _EARLY * camera.search_interval_s
-        self.weights = engine.track_weights
+        self.weights, self.kernels = engine.track_weights, engine.kernels
         self._gate, self._effort = MotionGate(camera), Effort()
         self._zone, self._describes = Zone(camera), camera.vehicle
         self._needs_classifier = camera.vehicle or camera.plateless
@@ -68,7 +68,7 @@ class FrameAnalyser:
         """Compiles the kernels, which would otherwise cost the first vehicle."""
         noise = np.random.default_rng(0).integers(0, 255, (64, 128), np.uint8)
         self._gate.update(noise)
-        stack([cv2.resize(full_range(noise), PATCH_FRAMING.size)] * 3)
+        stack([cv2.resize(full_range(noise), PATCH_FRAMING.size)] * 3, self.kernels)
         self._engine.warm_up()
         if self._needs_classifier:
             self.classify(cut(noise, around_plate(PATCH_FRAMING.corners)))

@@ -45,10 +45,12 @@ class Network:
         found = self.metadata.get(FORMAT_KEY)
         if found != MODEL_FORMAT:
             raise ValueError(f"{path}: model format {found}; this alprd reads {MODEL_FORMAT}")
-        use_integers = backend.providers == CPU.providers and tiles.is_available()
-        key = hash(data), backend.providers, use_integers
+        if backend.networks and (run := backend.networks.load(name, data, self._shape)):
+            self._run: Run = run
+            return
+        key = hash(data), tiles.is_available()
         try:
-            self._run = _loaded.get(key) or _load(data, model, backend, use_integers)
+            self._run = _loaded.get(key) or _load(data, model)
         except Exception as error:  # ONNX Runtime's errors share no base class
             raise ValueError(f"{path}: not a usable ONNX model: {error}") from None
         _loaded[key] = self._run
@@ -57,17 +59,17 @@ class Network:
         return self._run(np.ascontiguousarray(patches).reshape(-1, *self._shape))
 
 
-def _load(data: bytes, model: Model, backend: Backend, use_integers: bool) -> Run:
-    if use_integers:
+def _load(data: bytes, model: Model) -> Run:
+    if tiles.is_available():
         with contextlib.suppress(ValueError, LookupError):  # a graph of another form
             return integer_network(model)
-    return runtime_session(data, backend)
+    return runtime_session(data)
 
 
-def runtime_session(data: bytes, backend: Backend = CPU) -> Run:
+def runtime_session(data: bytes) -> Run:
     onnxruntime = load_runtime()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # lanes are the parallelism
     options.log_severity_level = 3
-    session = onnxruntime.InferenceSession(data, options, list(backend.providers))
+    session = onnxruntime.InferenceSession(data, options, ["CPUExecutionProvider"])
     return lambda batch: session.run(None, {"patches": batch.astype(np.float32)})[0]
