@@ -41,10 +41,10 @@ def is_part(part: str, whole: str, least: int = 3) -> bool:
     """
     if not least <= len(part) < len(whole):
         return False
-    cuts = range(1, len(part))
-    return part in whole or any(
-        whole.startswith(part[:i]) and whole.endswith(part[i:]) for i in cuts
-    )
+    if part in whole:
+        return True
+    cuts = range(1, len(part)) if part[0] == whole[0] and part[-1] == whole[-1] else ()
+    return any(whole.startswith(part[:i]) and whole.endswith(part[i:]) for i in cuts)
 
 
 def counted(count: int, noun: str) -> str:

@@ -37,18 +37,20 @@ class _Votes:
     odds: list[float] = field(default_factory=list)  # best first
     mass: float = 0.0  # the sum of all its confidences
     weight: float = 1.0  # what has not faded
+    _sum: float = 0.0
 
     def add(self, odds: list[float], mass: float) -> None:
         faded = [self.weight * earlier for earlier in self.odds]
         self.odds, self.weight = sorted(faded + odds, reverse=True)[:_COUNTED], 1.0
         self.mass += mass
+        self._sum = sum(odds * _DECAY**rank for rank, odds in enumerate(self.odds))
 
     def reads(self, least_confidence: float) -> int:
         return sum(self.weight * odds >= _odds(least_confidence) for odds in self.odds)
 
     @property
     def support(self) -> float:
-        return self.weight * sum(odds * _DECAY**rank for rank, odds in enumerate(self.odds))
+        return self.weight * self._sum
 
 
 @functools.cache
@@ -104,8 +106,8 @@ class Fusion:
             return self._only
         supports = {text: votes.support for text, votes in self._votes.items()}
         for whole, support in heapq.nlargest(5, supports.items(), lambda item: item[1]):
-            votes = self._votes[whole]
-            for text in (text for text in supports if is_part(fold(text), fold(whole))):
+            votes, shorter = self._votes[whole], [t for t in supports if len(t) < len(whole)]
+            for text in (text for text in shorter if is_part(fold(text), fold(whole))):
                 is_longer = len(whole) - len(text) >= 2 and votes.reads(0.5) >= _LIKELY_READS
                 is_clear = is_longer or votes.reads(SURE) >= 2
                 supports[text] /= (1 + support / _WHOLE_VOTES) ** 2
@@ -162,5 +164,6 @@ def _spell(votes: dict[str, float], length: int) -> list[tuple[float, str]]:
         for char, vote in chars.most_common():
             joined[spelling.setdefault(fold(char), char)] += vote
         shares = _shares(joined).items()
-        texts = heapq.nlargest(5, ((p * s, text + char) for p, text in texts for char, s in shares))
+        longer = [(p * share, text + char) for p, text in texts for char, share in shares]
+        texts = sorted(longer, reverse=True)[:5]
     return texts
