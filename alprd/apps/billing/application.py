@@ -17,6 +17,8 @@ from alprd.apps.reads import ClockStep, Read
 from alprd.feed.events import rfc3339, unix_time
 from alprd.report import Report
 from alprd.text import fold
+from alprd.vehicle import Vehicle
+from alprd.vehicle_words import vehicle_in
 
 Settings = TypeVar("Settings", bound=BillingSettings)
 NextEntry = Callable[[Read], float | None]
@@ -188,6 +190,18 @@ class Billing(Application[Settings], Generic[Settings, Kind]):
     def corrections_of(self, case: Case) -> list[Correction]:
         found = self.ledger.corrections(read.id for read in case.reads)
         return [correction for read in case.reads for correction in found.get(read.id, ())]
+
+    def as_paid(self, seen: Vehicle, corrections: list[Correction]) -> Vehicle:
+        """The vehicle, with the type by which money was taken for it, if any was.
+
+        That is in the record that has the payment, which an earlier read may just have voided.
+        """
+        payments = [correction for correction in corrections if correction.action == "payment"]
+        first = min(payments, key=lambda payment: payment.time_s, default=None)
+        record = first and self.ledger.record_of(first.read)
+        if record and (record.get("payments") or record["state"] == "void"):
+            return dataclasses.replace(seen, type=vehicle_in(record).type)
+        return seen
 
     def _update(
         self,

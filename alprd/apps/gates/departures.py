@@ -11,7 +11,7 @@ from alprd.apps.reads import Read
 _VOTERS = 7
 # The time that a standing vehicle may take to get out of view, once the gate has opened.
 _DRIVE_OFF_S = 30.0
-_REFUSALS = "unpaid", "full", "deny_list", "no_credit"
+_REFUSALS = "unpaid", "full", "deny_list", "no_credit", "mismatch"
 
 
 class Departures:

@@ -126,14 +126,16 @@ class Stays(Barriers[Parking, ParkingRules]):
         ends = {"entered": case.start, "left": case.end}
         times = {name: read and rfc3339(read.time_s) for name, read in ends.items()}
         reason, items, standing = case.doubt, [], None
-        rules, seen = self.rules[case.reads[0].rules], self._vehicle(case, corrections)
+        rules = self.rules[case.reads[0].rules]
+        seen = self.as_paid(self._vehicle(case, corrections), corrections)
         permits = self.terms(self.settings.permits, case.best.plate)
-        if old and stands(old, case, **times):
-            # A late read may tell the type. That changes the tariff, unless money has been taken.
-            if old["paid_minor"]:
-                seen = dataclasses.replace(seen, type=vehicle_in(old).type)
-            if rules.tariff_for(seen.type) is rules.tariff_for(vehicle_in(old).type):
-                standing = undiscounted(old["items"])
+        # A late read may tell the type, and so change the tariff.
+        if (
+            old
+            and stands(old, case, **times)
+            and rules.tariff_for(seen.type) is rules.tariff_for(vehicle_in(old).type)
+        ):
+            standing = undiscounted(old["items"])
         if case.best.dismissed:
             state = "dismissed"
         elif fixed_fee(corrections) or (case.end and not case.doubt):

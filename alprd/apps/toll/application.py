@@ -120,16 +120,17 @@ class TollApplication(Barriers[Toll, TollRules]):
         first, fee = case.reads[0], fixed_fee(corrections)
         way = [read.role for read in (case.start, case.end) if read] or [first.role]
         facts = {"passed": rfc3339(first.time_s), "gantries": way}
-        rules, seen = self.rules[first.rules], first_seen_as(case.reads)
+        rules, seen = self.rules[first.rules], self.as_paid(first_seen_as(case.reads), corrections)
         accounts = self._accounts(case.best.plate, first.time_s)
         by_hand, standing, is_billed = corrected_class(corrections), None, False
-        if old and stands(old, case, **facts):
-            # A late read may tell the type. That changes the class, unless money has been taken.
-            if old.get("paid_minor"):
-                seen = dataclasses.replace(seen, type=vehicle_in(old).type)
-            if is_billed := not rules.type_classes or seen.type == vehicle_in(old).type:
-                accounts = {(old["account"] or "", old["class"])}
-                standing = undiscounted(old["items"]) if by_hand in (None, old["class"]) else None
+        # A late read may tell the type, and so change the class.
+        if (
+            old
+            and stands(old, case, **facts)
+            and (not rules.type_classes or seen.type == vehicle_in(old).type)
+        ):
+            accounts, is_billed = {(old["account"] or "", old["class"])}, True
+            standing = undiscounted(old["items"]) if by_hand in (None, old["class"]) else None
         account, listed_class = min(accounts) if len(accounts) == 1 else ("", "")
         vehicle_class = by_hand or listed_class or class_for(rules, seen.type)
         is_disputed = not (by_hand or is_billed) and contradicts(rules, listed_class, seen.type)

@@ -136,3 +136,27 @@ def test_the_order_of_typed_reads_changes_nothing(tmp_path, seed):
     assert_order_and_repeats_change_nothing(
         lambda name: Bench(tmp_path / name, "parking", SECTION), reads, rng
     )
+
+
+@pytest.mark.parametrize(
+    ("entry", "late", "time", "fee_minor"),
+    [
+        (None, "motorcycle", "08:00:05", 200),
+        (None, "motorcycle", "07:59:55", 200),
+        ("motorcycle", "car", "07:59:55", 50),
+    ],
+)
+def test_a_late_read_of_the_entry_leaves_a_paid_tariff_alone(
+    tmp_path, entry, late, time, fee_minor
+):
+    park = Bench(tmp_path, "parking", SECTION).take(seen(read("a", "A1", "08:00"), entry))
+    park.pay("A1", "08:25")
+    park.take(seen(read("a", "A1", time), late), read("b", "A1", "08:30"))
+    assert park.records("state", "fee_minor", "due_minor") == [("settled", fee_minor, 0)]
+
+
+def test_a_mismatch_that_backs_off_during_a_restart_has_not_entered(gated):
+    park = gated("on_mismatch: refuse")
+    truck = park.arrive("in", "P1", ago_s=10, live=False, looks=["truck"])
+    park.leave(truck, after_s=0, live=False)
+    assert (park.verdict(truck), park.occupancy) == ("turned_back mismatch", 0)

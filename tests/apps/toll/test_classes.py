@@ -105,3 +105,11 @@ def test_a_wrong_type_or_class_is_named(tmp_path):
         make(tmp_path, PRICES + "type_classes: {truck: truk}")
     with pytest.raises(ValueError, match='"truk" is no class with a price; use car, other'):
         typed_value(make(tmp_path).app, "class", "truk")
+
+
+@pytest.mark.parametrize(("at_booth", "paid"), [(None, "car"), ("van", "van")])
+def test_a_late_read_from_before_the_booth_leaves_a_paid_class_alone(tmp_path, at_booth, paid):
+    toll = make(tmp_path).take(seen(read("a", "X1", "12:00:05"), at_booth))
+    toll.pay("X1", "12:00:06")
+    toll.take(seen(read("b", "X1", "12:00"), "truck"))
+    assert toll.records("class", "due_minor") == [(paid, 0)]
