@@ -4,15 +4,16 @@ import dataclasses
 import functools
 import time
 
-from alprd.apps.access.rules import GRANTS, Decision, decide
+from alprd.apps.access.rules import GRANTS, Decision, allowed_otherwise, decide
 from alprd.apps.access.settings import Access
 from alprd.apps.application import Application, Step, origin
 from alprd.apps.gates.pulses import Order, wiegand26
 from alprd.apps.gates.vehicles import Vehicle, Vehicles, is_fresh
 from alprd.apps.ledger import ConflictError, Correction, Ledger, Record
 from alprd.apps.ledger.schema import ACCESS_DOUBT
-from alprd.apps.reads import Delivery, Read
-from alprd.feed.events import rfc3339
+from alprd.apps.reads import Delivery, Read, first_seen_as
+from alprd.feed.events import rfc3339, unix_time
+from alprd.text import fold
 from alprd.vehicle_words import vehicle_in
 
 # A record that is further ahead than this was made under a wrong clock.
@@ -51,6 +52,8 @@ class AccessApplication(Application[Access]):
             self.vehicles.put(vehicle)
         if vehicle and vehicle.opened_s and not earlier and read.text:
             self._name_opening(vehicle, read)
+        if earlier and delivery.type == "passage":
+            self._complete_vehicle(earlier, read)
         is_undecided = is_new or (vehicle and not earlier and vehicle.opened_s is None)
         if delivery.type == "unsure" or not (
             is_undecided or self._is_open_again(delivery, read, earlier or {})
@@ -68,6 +71,20 @@ class AccessApplication(Application[Access]):
             vehicle.told["text"] = opening.text
             self.vehicles.put(vehicle)
             self.ledger.put_record(opening, record | {"text": opening.text}, opening.plate)
+
+    def _complete_vehicle(self, record: Record, passage: Read) -> None:
+        """A nearer picture may show what the arrival's did not. The decision itself stands."""
+        (read,) = self.ledger.reads("id = ?", passage.id)
+        seen = first_seen_as([read, passage])
+        if seen == read.vehicle or seen == vehicle_in(record):
+            return
+        changes: Record = {"vehicle": vars(seen)}
+        if record["reason"] in GRANTS and not record.get("mismatch"):
+            rows = self.terms(self.settings.allow, fold(record["listed"]))
+            time_s = unix_time(record["passed"]) + self.behind_s
+            changes["mismatch"] = allowed_otherwise(self.settings, rows, seen, passage.role, time_s)
+        # Not announced, since whatever opens a gate on a grant would do so again.
+        self._revise(read.id, changes, announce=False)
 
     def _decision(self, delivery: Delivery, now_s: float) -> Decision:
         read, rules = delivery.read, self.settings

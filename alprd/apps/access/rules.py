@@ -10,6 +10,7 @@ from alprd.apps.lists.terms import Terms
 from alprd.apps.look_alikes import look_alikes
 from alprd.apps.reads import Delivery, Read
 from alprd.text import fold
+from alprd.vehicle import Vehicle
 
 Lookup = Callable[[tuple[Path, ...], str], list[Terms]]
 GRANTS = "listed", "look_alike"
@@ -64,14 +65,22 @@ def decide(
         }
         reason = next((name for name, holds in causes.items() if holds), "expired")
         return Decision(reason, plate, listed[0] if listed else None)
-    held = [row for row in rows(rules.allow, plate) if row.holds(time_s, rules.time_zone)]
-    differs, way = mismatch([row.appearance for row in held], read.vehicle), rules.gates[gate].way
+    differs = allowed_otherwise(rules, lookup(rules.allow, plate), read.vehicle, gate, time_s)
+    way = rules.gates[gate].way
     if differs and rules.on_mismatch == "refuse" and way != "out":
         return Decision("mismatch", plate, terms, differs)
     if rules.anti_passback and way == "in" and is_inside(plate):
         return Decision("passback", plate, terms, differs)
     reason = "listed" if plate == read.plate else "look_alike"
     return Decision(reason, plate, terms, differs)
+
+
+def allowed_otherwise(
+    rules: Access, rows: list[Terms], seen: Vehicle, gate: str, time_s: float
+) -> dict[str, str] | None:
+    """What a plate's rows say of its vehicle, where all that hold there and then differ."""
+    here = (row for row in rows if not row.gates or gate in row.gates)
+    return mismatch([row.appearance for row in here if row.holds(time_s, rules.time_zone)], seen)
 
 
 def _listed_as(rules: Access, lookup: Lookup, read: Read) -> str:

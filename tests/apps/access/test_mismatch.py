@@ -1,5 +1,6 @@
 import pytest
 
+from tests.apps.bench import seen
 from tests.apps.gate_bench import GateBench
 
 SECTION = "allow: allow.csv\ngates: {in: {camera: a, way: in}, out: {camera: b, way: out}}\n"
@@ -44,3 +45,14 @@ def test_mending_the_list_lets_the_waiting_vehicle_in(make):
     yard.write_list("allow", "plate,colour\nA1,navy\n")
     yard.wait(1)
     assert (yard.verdict(car), yard.shown(car)["mismatch"]) == ("granted listed", None)
+
+
+@pytest.mark.parametrize("more", ["", REFUSE])
+def test_a_mismatch_that_only_the_passage_shows_waits_for_review(make, more):
+    yard = make(more)
+    car = yard.arrive("in", "A1", looks=(None, "red"))
+    yard.leave(seen(car, "truck", "red"))
+    (record,) = yard.app.for_review(yard.now_s)
+    assert (record["state"], record["mismatch"]) == ("granted", {"type": "car"})
+    assert record["vehicle"] == {"type": "truck", "colour": "red"}
+    assert len(yard.pulses) == len(yard.events()) == 1
