@@ -32,7 +32,7 @@ class Lane:
         self._name, self._camera, self._analyser, self._report = name, camera, analyser, report
         tracker = self._tracker = Tracker(camera, analyser)
         self._plateless = PlatelessWatcher(camera, tracker, analyser.classify)
-        self._reporter = Reporter(name, camera, tracker, analyser, sink, report)
+        self._reporter = Reporter(name, camera, tracker, self._plateless, analyser, sink, report)
         self._answers = Answers(camera.trigger or Trigger(), tracker)
         self._recent, self._outages = RecentFrames(camera), Outages()
         self._condition = Condition(name, sink.submit, report)

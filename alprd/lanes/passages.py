@@ -81,6 +81,7 @@ def draft_state(track: Track) -> dict[str, Any]:
         "told_unsure": track.told_unsure,
         "has_moved": track.path.has_moved,
         "widest_px": track.path.widest_px,
+        "last_box": bounding_box(track.path.last.corners).tolist() if track.is_plateless else None,
     }
 
 
@@ -99,6 +100,8 @@ def restore(draft: Event, offset_s: float) -> Track:
     vehicle = Vehicle(**draft["vehicle"]) if "vehicle" in draft else None
     track.plate = dataclasses.replace(track.plate, region=draft.get("region"), vehicle=vehicle)
     track.is_plateless = "box" in draft
+    if last_box := state.get("last_box"):  # where it stands, which its best picture may not show
+        track.follow(seen_s, box_corners(*last_box))
     track.frame_size, track.frames, track.trigger = size, draft["frames"], draft.get("trigger")
     track.still, track.located = state["still"], bool(draft["corners"])
     # The first release's drafts lack these.

@@ -1,6 +1,7 @@
 """Deciding which event each of a lane's vehicles is owed, and when."""
 
 from alprd.feed.submission import Submission
+from alprd.lanes.plateless.watcher import PlatelessWatcher
 from alprd.lanes.publisher import EVENTS, Publisher, Sink
 from alprd.lanes.settings import Camera
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser
@@ -19,12 +20,14 @@ class Reporter:
         name: str,
         camera: Camera,
         tracker: Tracker,
+        plateless: PlatelessWatcher,
         analyser: FrameAnalyser,
         sink: Sink,
         report: Report,
     ) -> None:
         self._name, self._is_triggered = name, camera.trigger is not None
         self._tracker, self._analyser, self._report = tracker, analyser, report
+        self._plateless = plateless
         self._publisher = Publisher(name, sink, self._is_triggered)
 
     def restore(self, draft: Submission) -> Track:
@@ -52,7 +55,8 @@ class Reporter:
     def _announce(self, tracks: list[Track]) -> None:
         for track in self._tracker.arrivals(tracks):
             self._analyser.describe(track)
-            self._publisher.announce(track, self._tracker.ahead_of(track))
+            ahead = self._tracker.ahead_of(track) + self._plateless.ahead_of(track)
+            self._publisher.announce(track, ahead)
 
     def tell_held_up(self, time_s: float) -> None:
         for track in () if self._is_triggered else self._tracker.held_up(time_s):

@@ -37,7 +37,16 @@ class Mover:
         self.first_s = self.moved_s = self.present_s = self.alone_s = time_s
         self.looks = 1
         self.look: Grey | None = None  # as it last moved
+        self.whole_look: Grey | None = None  # of its `whole_box`
         self._velocity = np.zeros(2)
+
+    @classmethod
+    def standing(cls, box: np.ndarray, background: Background, time_s: float) -> "Mover":
+        """One that is known to be there, though this background has not seen it come."""
+        mover = cls(box, time_s, background.size)
+        mover.looks = _OWN_LOOKS
+        mover.note_look(background)
+        return mover
 
     @property
     def size(self) -> float:
@@ -99,6 +108,18 @@ class Mover:
         box[:2] = box[:2].clip(within[:2], within[:2] + within[2:] - box[2:])
         self.box, self.moved_s, self.present_s = box, time_s, time_s
 
+    def note_look(self, background: Background) -> None:
+        self.look = background.thumbnail[background.within(self.box)]
+        if self.box is self.whole_box:
+            self.whole_look = self.look
+
+    def is_where_it_was(self, background: Background) -> bool:
+        """The last piece that moved may go on changing, as a clock in the picture does."""
+        looks = (self.look, self.box), (self.whole_look, self.whole_box)
+        return any(
+            _is_unchanged(look, background.thumbnail[background.within(box)]) for look, box in looks
+        )
+
     def rest(self, time_s: float) -> None:
         self.present_s, self.alone_s, self._velocity = time_s, time_s, np.zeros(2)
 
@@ -115,8 +136,7 @@ class Movers:
         """`boxes` (n, 4) are what the background has just found."""
         earlier, pieces = list(self.present), self._assign(boxes, time_s, background.size)
         for mover in earlier:
-            place = background.thumbnail[background.within(mover.box)]
-            if mover.moved_s < time_s and _is_unchanged(mover.look, place) and mover.looks > 2:
+            if mover.moved_s < time_s and mover.looks > 2 and mover.is_where_it_was(background):
                 mover.rest(time_s)
         self.present = [
             mover
@@ -126,7 +146,7 @@ class Movers:
             and time_s - mover.alone_s < _MERGED_S
         ]
         for mover in (mover for mover in self.present if mover.moved_s == time_s):
-            mover.look = background.thumbnail[background.within(mover.box)]
+            mover.note_look(background)
 
     def drop(self, mover: Mover) -> None:
         self.present = [other for other in self.present if other is not mover]

@@ -48,6 +48,16 @@ class Suspect:
         # The boxes and plates of the vehicles whose front it may be.
         self._behind: list[tuple[np.ndarray, set[Track]]] = []
 
+    def resume(self, track: Track, frame: Frame, scale: float, classify: Classify) -> bool:
+        """Goes on with a track from before a restart. False where its vehicle has gone."""
+        view = around_box(*(self.mover.box * scale).tolist())
+        if classify(frame.cut(view)).of_vehicle <= _LEAST_CHANCE:
+            return False
+        self.track, self.vehicle = track, track.plate.vehicle or Vehicle()
+        self.has_travelled, self._chance = True, 1.0
+        self.merit = self._judged_merit = self.size = self.mover.size
+        return True
+
     def note_parked(self, plates: Iterable[Track], scale: float) -> None:
         """A parked car that drives off first shows as a sliver of itself."""
         for plate in (plate for plate in plates if plate.path.standing):

@@ -12,6 +12,7 @@ from alprd.lanes.sources.frame import Frame
 from alprd.lanes.tracking.track import Track
 from alprd.lanes.tracking.tracker import Outcome, Tracker
 from alprd.lanes.tracking.zone import Zone
+from alprd.vision.boxes import bounding_box
 
 # What stays below this share of the size of the smaller vehicles that were read lately is distant
 # traffic. A motorcycle has 0.6 of a car's size, and 0.37 of a lorry's.
@@ -20,8 +21,9 @@ _NEAR, _SIZES_KEPT = 0.35, 12
 _WATCH_S, _CLOSE_WATCH_S = 0.19, 0.07
 # Most vehicles show their plate within this time, and then need no look at all.
 _PLATE_S = 1.0
-# One that stands for this long is reported, though its plate might yet show.
-_PARKED_S = 120.0
+# One that stands for this long is reported, though its plate might yet show. A barrier then takes
+# it for gone, so this outlasts any wait for an attendant.
+_PARKED_S = 1800.0
 _ACCOUNTED = Outcome.PASSAGE, Outcome.UNREAD, Outcome.WRONG_WAY, Outcome.REPEAT
 
 
@@ -42,6 +44,7 @@ class PlatelessWatcher:
         time_s, plane = frame.time_s, frame.rough_plane()
         if not self._background or self._background.frame_shape != plane.shape:
             self._background, self._movers = Background(plane, time_s), Movers()
+            self._take_up_restored(frame, self._background)
         background, is_eager = self._background, False
         self._movers.update(background.update(plane, time_s), background, time_s)
         for mover in list(self._movers.present):
@@ -71,6 +74,39 @@ class PlatelessWatcher:
         mover.parent = None
         suspect.note_parked(self._tracker.tracks, scale)
         return suspect
+
+    def _take_up_restored(self, frame: Frame, background: Background) -> None:
+        """Follows those that still stand where they stood when the lane died.
+
+        Any other stays with the tracker, which ends it.
+        """
+        tracks = self._tracker.tracks
+        for track in [track for track in tracks if track.is_plateless and track.told_unsure]:
+            if track.frame_size != frame.size:
+                continue
+            box = bounding_box(track.path.last.corners).astype(float) / background.scale
+            mover = Mover.standing(box, background, frame.time_s)
+            suspect = Suspect(mover, frame, background.scale)
+            suspect.note_plates((t for t in tracks if t.located), background.scale, frame.time_s)
+            if not suspect.plates and suspect.resume(
+                track, frame, background.scale, self._classify
+            ):
+                tracks.remove(track)
+                self._movers.present.append(mover)
+                self._suspects[mover] = suspect
+
+    def ahead_of(self, track: Track) -> list[Track]:
+        """The vehicles that are known to wait, and are nearer than the one with this plate."""
+        level = track.path.last.centre[1] / (self._background.scale if self._background else 1)
+        # Seen from above, a plate at the same distance would be in the lower half of the box.
+        return [
+            suspect.track
+            for mover, suspect in self._suspects.items()
+            if suspect.track.told_unsure
+            and not suspect.track.published
+            and mover in self._movers.present
+            and level < mover.whole_box[1] + mover.whole_box[3] / 2
+        ]
 
     def _note_size(self, first_s: float, size: float) -> None:
         sizes = self._read_sizes

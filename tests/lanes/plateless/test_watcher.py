@@ -137,3 +137,67 @@ def test_what_is_no_vehicle_makes_nothing(picture):
 def test_a_triggered_camera_refuses_the_option():
     with pytest.raises(ValueError, match="no_read"):
         Camera(source="x.mp4", plateless=True, trigger={})
+
+
+def test_one_that_waits_is_still_waiting_after_a_restart():
+    first, waiting = Bench(plateless=True), [Visit("", 1, 14)]
+    first.play(waiting, 0, 5)
+    (id,) = first.drafts
+    second = Bench(first.start_s, first.drafts.values(), plateless=True)
+    second.play(waiting, 6, 16)
+    assert second.told() == []
+    second.play(waiting, 16, 21)
+    assert second.told("id") == [("unread", None, id)]
+    assert second.picture("overview").shape == (540, 960)
+
+
+@pytest.mark.parametrize("now", [[], [Visit("KA RT 4827", 0, 99)]], ids=["empty", "the next"])
+def test_one_that_left_during_a_restart_is_reported(now):
+    first = Bench(plateless=True)
+    first.play([Visit("", 1, 14)], 0, 5)
+    (id,) = first.drafts
+    second = Bench(first.start_s, first.drafts.values(), plateless=True)
+    second.play(now, 6, 16)
+    assert ("unread", None, id) in second.told("id")
+
+
+def test_one_that_waits_for_minutes_has_not_gone():
+    bench, waiting = Bench(plateless=True), [Visit("", 1, 999)]
+    bench.play(waiting, 0, 5)
+    for time_s in range(5, 300, 10):
+        bench.play(waiting, time_s, time_s + 0.05)
+    assert bench.told() == [("unsure", None)]
+
+
+def on_a_longer_road(*visits):
+    """The picture at a time, of visits that are each shifted down by so many pixels."""
+
+    def picture(time_s):
+        whole = np.vstack([ROAD[:130], ROAD])
+        for visit, top in visits:
+            drawn = draw_lane([visit], time_s)
+            np.copyto(whole[top : top + 540], drawn, where=(drawn != ROAD).any(2)[..., None])
+        return whole
+
+    return picture
+
+
+def test_one_that_waits_beside_the_cameras_clock_has_not_gone():
+    bench = Bench(plateless=True)
+    bench.show(on_a_longer_road((Visit("", 1, 99, 0.27), 130)), 0, 6)
+    assert bench.told() == [("unsure", None)]
+
+
+def test_an_arrival_names_the_one_that_waits_before_it():
+    bench, read = Bench(plateless=True), Visit("KA RT 4827", 5, 99, 0.75)
+    bench.show(on_a_longer_road((Visit("", 1, 99, 0.27), 130), (read, 0)), 0, 8)
+    (_, _, waiting, _), (kind, _, _, behind) = bench.told("passage", "behind")
+    assert (kind, behind) == ("arrival", [waiting])
+
+
+def test_one_whose_plate_is_uncovered_does_not_queue_behind_itself():
+    bench = Bench(plateless=True)
+    bench.play([Visit("", 1, 99)], 0, 5)
+    bench.play([Visit("KA RT 4827", 1, 99)], 5, 7)
+    assert ("arrival", "KART4827", []) in bench.told("behind")
+    assert ("unsure", None, "withdrawn") in bench.told("state")
