@@ -14,7 +14,7 @@ from alprd.vision.plate import Plate
 from alprd.vision.vehicles.views import BLANK, around_plate, cut
 
 # The chance from which a type or a colour is named. Lower names more of them, and more wrongly.
-SURE_TYPE, SURE_COLOUR = 0.7, 0.6
+SURE_TYPE, SURE_COLOUR = 0.65, 0.6
 # A picture is grey or infrared where hardly a pixel is further than this from its one tint.
 _LEAST_CHROMA = 3.0
 
