@@ -53,10 +53,11 @@ class Publisher:
         self._sink.submit(Submission(event))
         self.draft(track, Outcome.PASSAGE)
 
-    def tell_unsure(self, track: Track, outcome: Outcome) -> None:
+    def tell_unsure(self, track: Track, outcome: Outcome, behind: list[Track]) -> None:
         self.draft(track, outcome)
         self._unsure.add(track)
         event = passages.unsure(track, self._camera, passages.wall_offset_s(), "waiting")
+        event["behind"] = [other.id for other in behind]
         pictures = {
             f"{event['id']}-{kind}": jpeg for kind, jpeg in evidence.pictures(track).items()
         }

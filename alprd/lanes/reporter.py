@@ -55,13 +55,16 @@ class Reporter:
     def _announce(self, tracks: list[Track]) -> None:
         for track in self._tracker.arrivals(tracks):
             self._analyser.describe(track)
-            ahead = self._tracker.ahead_of(track) + self._plateless.ahead_of(track)
-            self._publisher.announce(track, ahead)
+            self._publisher.announce(track, self._ahead_of(track))
+
+    def _ahead_of(self, track: Track) -> list[Track]:
+        others = self._tracker.ahead_of(track) + self._plateless.ahead_of(track)
+        return [other for other in others if other is not track]
 
     def tell_held_up(self, time_s: float) -> None:
         for track in () if self._is_triggered else self._tracker.held_up(time_s):
             self._analyser.describe(track)
-            self._publisher.tell_unsure(track, self._tracker.outcome(track))
+            self._publisher.tell_unsure(track, self._tracker.outcome(track), self._ahead_of(track))
 
     def plateless(self, track: Track, is_vehicle: bool, is_final: bool, time_s: float) -> None:
         """For a verdict of the plateless watcher."""
@@ -71,7 +74,7 @@ class Reporter:
             self._publisher.publish(track, Outcome.UNREAD)
         elif is_held_up(track, time_s):
             track.told_unsure = True
-            self._publisher.tell_unsure(track, Outcome.UNREAD)
+            self._publisher.tell_unsure(track, Outcome.UNREAD, self._ahead_of(track))
         else:
             self._publisher.draft(track, Outcome.UNREAD)
 

@@ -185,7 +185,7 @@ class Tracker:
             for other in self.tracks
             if (other.arrived or other.told_unsure)
             and track.last_s - other.present_s < _IN_VIEW_S
-            and track.path.last.width_px < _NEARER * other.path.last.width_px
+            and _is_further(track, other)
         ]
 
     def held_up(self, time_s: float) -> list[Track]:
@@ -301,6 +301,12 @@ class Tracker:
         """After a blind spell, which says nothing of whether the vehicles have gone."""
         for track in self.tracks:
             track.present_s = min(time_s, track.present_s + blind_s)
+
+
+def _is_further(track: Track, other: Track) -> bool:
+    if track.is_plateless:  # its box has no plate's width, but a nearer plate is below it
+        return bool(track.path.last.corners[:, 1].max() < other.path.last.centre[1])
+    return track.path.last.width_px < _NEARER * other.path.last.width_px
 
 
 def _claim_to_its_id(track: Track) -> tuple[bool, ...]:

@@ -198,6 +198,20 @@ def test_an_arrival_names_the_one_that_waits_before_it():
     assert (kind, behind) == ("arrival", [waiting])
 
 
+@pytest.mark.parametrize("queued", [Visit("", 4, 99, 0.75), Visit("HD XE 395", 4, 99, 0.75, False)])
+def test_an_unsure_one_names_the_read_one_that_waits_before_it(queued):
+    def picture(time_s):
+        whole = draw_lane([Visit("KA RT 4827", 0, 99, 0.27)], time_s)
+        far = cv2.resize(draw_lane([queued], time_s)[:, 480:], None, fx=0.7, fy=0.7)
+        whole[: len(far), 560 : 560 + far.shape[1]] = far
+        return whole
+
+    bench = Bench(plateless=True)
+    bench.show(picture, 0, 9)
+    (_, _, first, _), (kind, _, _, behind) = bench.told("passage", "behind")
+    assert (kind, behind) == ("unsure", [first])
+
+
 def test_one_whose_plate_is_uncovered_does_not_queue_behind_itself():
     bench = Bench(plateless=True)
     bench.play([Visit("", 1, 99)], 0, 5)
