@@ -22,6 +22,7 @@ class Preview:
     def __init__(self, report: Report) -> None:
         self._report, self._asked_s = report, -math.inf
         self.frame: Frame | None = None
+        self.has_ended = False  # a video file has been played
         self._encoded: tuple[Frame | None, bytes] = None, b""
 
     def wanted_s(self) -> float | None:
@@ -49,7 +50,8 @@ class Preview:
         if request.get("advice"):
             self._asked_s = time.monotonic()
             return {"problem": problem} | _advice(frame, tracks), b""
-        state = "down" if problem else "up" if frame else "starting"
+        state = "down" if problem or self.has_ended else "up" if frame else "starting"
+        problem = problem or ("camera down: the video has ended" if self.has_ended else None)
         return {"state": state, "problem": problem, "plates": plates}, jpeg
 
 

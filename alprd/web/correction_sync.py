@@ -4,9 +4,12 @@ An attendant may correct a car at the barrier before parking has even heard of i
 """
 
 import contextlib
+import dataclasses
+import sqlite3
 import threading
 import time
 
+from alprd.apps.ledger import Correction
 from alprd.apps.ledger.labels import Labels, missing_from
 from alprd.web.pictures import Pictures
 from alprd.web.site import Site
@@ -30,3 +33,13 @@ def sync_corrections(site: Site, pictures: Pictures) -> None:
                         app.correct_read(correction)
         with site.journal() as journal:
             labels.keep_pictures(journal, list(recent), pictures.get)
+
+
+def share_plate(site: Site, pictures: Pictures, name: str, id: str, note: Correction) -> None:
+    """For a plate that the application `name` already has, since it was given at its gate."""
+    with contextlib.suppress(sqlite3.Error, OSError, ValueError):  # the gate has acted on it
+        with site.application(name) as app:
+            read = app.ledger.as_it_came(id)
+        with contextlib.closing(Labels(site.data_dir)) as labels:
+            labels.note([read], dataclasses.replace(note, id=None))
+        sync_corrections(site, pictures)

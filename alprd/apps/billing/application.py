@@ -118,10 +118,16 @@ class Billing(Application[Settings], Generic[Settings, Kind]):
             number = self.rules.number_at(unix_time(correction.value), came.rules)
             self.ledger.replace_read(dataclasses.replace(came, rules=number))
 
+    def can_charge_without_plate(self, reads: list[Read]) -> bool:
+        """Whether its driver can pay on the spot."""
+        return False
+
     def corrected(self, before: list[Read], correction: Correction) -> list[Record]:
-        is_known = any(read.text for read in before) and not any(r.dismissed for r in before)
-        if correction.action == "fee" and not is_known:
-            raise ValueError("there is nobody to charge; first give its plate, or accept it")
+        has_text = any(read.text for read in before)
+        has_payer = has_text or self.can_charge_without_plate(before)
+        if correction.action == "fee" and (not has_payer or any(r.dismissed for r in before)):
+            advice = "first give its plate" + ", or accept it" * has_text
+            raise ValueError(f"there is nobody to charge; {advice}")
         ids = among(read.id for read in before)
         after = self.ledger.reads(f"id IN {AMONG}", ids)
         where = f"id IN (SELECT record FROM reads WHERE id IN {AMONG})"

@@ -77,7 +77,7 @@ def _pay(app: "Barriers", vehicle: Vehicle, order: Order, note: Correction) -> N
     app.admit(vehicle, note.time_s)
     record = app.ledger.record_of(vehicle.id) or {}
     if record["state"] == "review":
-        fee = dataclasses.replace(note, action="lost_entry", id=None)
+        fee = dataclasses.replace(note, action=app.fee_at_gate, id=None)
         (record,) = app.correct(record["record"], fee)
     payment = dataclasses.replace(note, action="payment", method=order.method, cause=vehicle.id)
     payments.pay(app, record, due_minor, payment)

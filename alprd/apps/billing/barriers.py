@@ -9,6 +9,7 @@ import functools
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import ClassVar
 
 from alprd.apps.application import Step, origin
 from alprd.apps.billing import attendant
@@ -37,6 +38,9 @@ class Verdict:
 
 
 class Barriers(Billing[Settings, Kind]):
+    # The correction that bills a doubtful vehicle which pays at its gate.
+    fee_at_gate: ClassVar[str] = "lost_entry"
+
     def __init__(self, settings: Settings, ledger: Ledger) -> None:
         super().__init__(settings, ledger)
         self.vehicles = Vehicles(ledger)

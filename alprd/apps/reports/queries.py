@@ -6,7 +6,7 @@ from typing import Any
 
 from alprd.apps.billing.money import show
 from alprd.apps.gates.vehicles import Vehicles
-from alprd.apps.ledger import Record
+from alprd.apps.ledger import Ledger, Record
 from alprd.apps.ledger.corrections import MONEY, Correction
 from alprd.apps.times import show_duration
 from alprd.feed.events import rfc3339
@@ -111,3 +111,8 @@ def vehicle_at(app: Any, gate: str) -> Record | None:
     ]
     stay = app.ledger.record(vehicle.get("stay")) if vehicle.get("way") == "exit" else None
     return vehicle | {"likely": likely, "entered": stay and stay.get("entered")}
+
+
+def was_held(ledger: Ledger, id: str) -> bool:
+    """Whether the vehicle of that passage came to a barrier, and did not pass."""
+    return any(read.is_held for read in ledger.reads("id = ?", id))

@@ -33,6 +33,7 @@ from alprd.vehicle_words import vehicle_in
 class TollApplication(Barriers[Toll, TollRules]):
     event_type, open_state = "toll", "travelling"
     actions = "plate", "class", "fee", "accept", "dismiss"
+    fee_at_gate = "fee"
 
     def __init__(self, settings: Toll, ledger: Ledger) -> None:
         super().__init__(settings, ledger)
@@ -187,11 +188,22 @@ class TollApplication(Barriers[Toll, TollRules]):
             read.confirmed or read.confidence >= self.settings.min_confidence
         )
 
+    def _due_without_plate(self, read: Read) -> Record:
+        """A gantry's price needs only the class. A route's needs the entry, and so the plate."""
+        rules = self.rules[read.rules]
+        if read.text or read.role in rules.ends:
+            return {}
+        items = self._items(Case([read], read), [read.role], class_for(rules, read.vehicle_type))
+        return {"due_minor": total(items)} if total(items) else {}
+
+    def can_charge_without_plate(self, reads: list[Read]) -> bool:
+        return any(map(self.settings.gate_of, reads))
+
     def judge(self, read: Read, is_sure: bool) -> Verdict:
         if denial := self.denial(read):
             return denial
         if not is_sure:
-            return Verdict("unsure", is_doubt=True)
+            return Verdict("unsure", is_doubt=True, details=self._due_without_plate(read))
         charge = self.preview(read)
         details = {"name": charge["account"], "stay": charge["record"]}
         if charge["state"] != "charged":

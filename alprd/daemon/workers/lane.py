@@ -108,7 +108,7 @@ def drive(
             if isinstance(update, Down):
                 lane.down(update, time.monotonic())
                 if update.reason == "ended":
-                    report.position_s = float("inf")
+                    report.position_s, preview.has_ended = float("inf"), True
                     supervisor.progress(now=True)
             elif isinstance(update, Quiet):
                 lane.quiet(time.monotonic() - _UPLOAD_S)

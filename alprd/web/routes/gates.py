@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Request
 from pydantic import Field
 
 from alprd.apps.ledger import Record, derived_id
@@ -10,6 +10,7 @@ from alprd.apps.ledger_session import typed_value
 from alprd.apps.reports import queries
 from alprd.feed.control_socket import send_request
 from alprd.feed.events import NAME, new_id
+from alprd.web.correction_sync import share_plate
 from alprd.web.routes.context import ONCE, Signed, Signer, TheSigner, TheSite, Words
 from alprd.web.site import NotFoundError, Site
 
@@ -97,7 +98,14 @@ def pay_at_gate(site: TheSite, signer: TheSigner, gate: str, payment: GatePaymen
 
 
 @router.post("/gates/{gate}/corrections")
-def correct_at_gate(site: TheSite, signer: TheSigner, gate: str, change: GateCorrection) -> Record:
+def correct_at_gate(
+    request: Request, site: TheSite, signer: TheSigner, gate: str, change: GateCorrection
+) -> Record:
     """Gives the waiting vehicle its plate or its entry. The gate then decides again."""
     value = typed_value(None, "plate", change.value) if change.action == "plate" else change.value
-    return _order(site, signer, gate, change, change.action, value)
+    # Signed first, so that the gate's own correction is the newer one and is not made again.
+    note = signer.sign(None, change.action, value, change)
+    answer = _order(site, signer, gate, change, change.action, value)
+    if change.action == "plate" and answer.get("text") == value:  # else it repeats an older request
+        share_plate(site, request.app.state.pictures, site.gates[gate], answer["record"], note)
+    return answer

@@ -12,10 +12,11 @@ from pydantic import Field
 
 from alprd.apps.billing.application import Billing
 from alprd.apps.billing.cases import BY_HAND
-from alprd.apps.ledger import Correction, Record
+from alprd.apps.ledger import Correction, Ledger, Record
 from alprd.apps.ledger.labels import SEEN, Labels
 from alprd.apps.ledger_session import typed_value
 from alprd.apps.reads import from_event
+from alprd.apps.reports import queries
 from alprd.feed.events import OUTCOMES, Event, picture_ids, place
 from alprd.feed.journal import Journal
 from alprd.web.correction_sync import sync_corrections
@@ -52,7 +53,8 @@ class Change(Signed):
 def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
     """The applications' records, and then the unsure reads that none of those stands for.
 
-    Each has its `application` (null for a read), `id`, `pictures`, and its own fields.
+    Each has its `application` (null for a read), `id`, `pictures`, and its own fields. A read
+    that did not pass its barrier has `turned_back`.
     """
     queues, ledgers, covered = [], [], set()
     with site.journal() as journal, contextlib.ExitStack() as stack:
@@ -69,7 +71,7 @@ def list_review(site: TheSite, limit: Limit = 50) -> list[dict[str, Any]]:
 
         labels = stack.enter_context(contextlib.closing(Labels(site.data_dir)))
         unsure = (event for event in labels.unsure(journal) if not is_covered(event["id"]))
-        queues.append(list(map(_read_item, itertools.islice(unsure, limit))))
+        queues.append([_read_item(event, ledgers) for event in itertools.islice(unsure, limit)])
     # In turn, so that a long queue hides no other.
     return [item for row in itertools.zip_longest(*queues) for item in row if item][:limit]
 
@@ -83,8 +85,10 @@ def _record_item(journal: Journal, name: str, record: Record) -> dict[str, Any]:
     return {"pictures": picture_ids(event) if event else []} | guesses | record | own
 
 
-def _read_item(event: Event) -> dict[str, Any]:
+def _read_item(event: Event, ledgers: list[Ledger]) -> dict[str, Any]:
     own = {"application": None, "camera": place(event), "pictures": picture_ids(event)}
+    if any(queries.was_held(ledger, event["id"]) for ledger in ledgers):
+        own["turned_back"] = True
     return {"reason": "unread" if event["type"] == "unread" else "unsure"} | event | own
 
 

@@ -113,3 +113,25 @@ def test_a_late_read_from_before_the_booth_leaves_a_paid_class_alone(tmp_path, a
     toll.pay("X1", "12:00:06")
     toll.take(seen(read("b", "X1", "12:00"), "truck"))
     assert toll.records("class", "due_minor") == [(paid, 0)]
+
+
+def test_a_vehicle_without_a_plate_pays_the_price_of_its_type_at_the_barrier(tmp_path, monkeypatch):
+    section = SECTION + "gates: {in: {camera: a}}"
+    toll = GateBench(tmp_path, monkeypatch, "toll", section, accounts=ACCOUNTS)
+    truck = toll.arrive("in", "", looks=["truck"])
+    assert (toll.verdict(truck), toll.shown(truck)["due_minor"]) == ("waiting unsure", 700)
+    toll.order("pay", "in", truck, 700, method="cash")
+    toll.leave(truck, "down")
+    toll.restart()
+    assert len(toll.pulses) == 1
+    bill = "state", "text", "class", "fee_minor", "paid_minor", "due_minor"
+    assert toll.records(*bill) == [("charged", None, "truck", 700, 700, 0)]
+    assert not list(toll.app.for_review(toll.now_s))
+    toll.correct(truck, "plate", "X1")
+    assert toll.records(*bill) == [("charged", "X1", "truck", 700, 700, 0)]
+
+
+def test_without_a_barrier_nobody_can_be_charged_without_a_plate(tmp_path):
+    toll = make(tmp_path).take(unread := read("a", "", "12:00", 0))
+    with pytest.raises(ValueError, match=r"nobody to charge; first give its plate$"):
+        toll.correct(unread, "fee", "700")

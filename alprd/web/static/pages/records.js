@@ -62,7 +62,7 @@ function countButton(load, hasMotorcycles) {
 
 export const records = (name) => async (main, site, signal) => {
   const [text, span] = [el("input", { type: "search", placeholder: "any part of it" }), days()];
-  const chosen = el("select", el("option", { value: "" }, "all"), STATES[name].map((value) => el("option", value)));
+  const chosen = el("select", el("option", { value: "" }, "all"), STATES[name].map((value) => el("option", { value }, value === "settled" ? "settled or paid" : value)));
   const [results, figure, download] = [el("section.card"), el("p.figure"), el("a.button", "Export CSV")];
   let terms = {};
   const load = async () => {

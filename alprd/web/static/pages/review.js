@@ -7,7 +7,10 @@ import { when } from "../parts/times.js";
 import { looks, outlined } from "../parts/vehicles.js";
 
 const key = (item) => `${item.application} ${item.id}`;
-const reason = (item) => (item.application === "access" && item.mismatch ? "possible copied plate" : words(item.reason));
+const reason = (item) => {
+  if (item.turned_back) return "turned back at the barrier, so nothing is due";
+  return item.application === "access" && item.mismatch ? "possible copied plate" : words(item.reason);
+};
 const time = (item) => when(item.time ?? item.passed ?? item.left ?? item.entered);
 
 export async function review(main, site, signal) {

@@ -17,7 +17,8 @@ export function correcting(site, item, done) {
     const records = await call("POST", `${path}/corrections`, { action, value, why: why.value.trim() || why.placeholder });
     const record = records?.at(-1);
     const fee = record?.items?.length ? `, ${money(record.fee_minor, record.currency)}` : "";
-    toast(record ? `${record.text ?? "No plate"}: ${record.state}${fee}` : "Saved.");
+    const lacksPlate = record?.state === "review" && !record.text;
+    toast(lacksPlate ? "Saved. Give its plate to charge it." : record ? `${record.text ?? "No plate"}: ${record.state}${fee}` : "Saved.");
     await done();
   };
   const button = (action, label, key) => actions.includes(action) && el("button", { value: action }, label, key && el("kbd", key));

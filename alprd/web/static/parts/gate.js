@@ -15,6 +15,7 @@ export function gatePanel(site, { gate, application }, reload) {
   const error = el("p.error", { role: "alert" });
   let last = {};
   let shown;
+  const isLost = (vehicle) => application === "parking" && vehicle?.reason !== "unpaid";
 
   async function order(kind, body) {
     const key = JSON.stringify([kind, body]);
@@ -65,7 +66,7 @@ export function gatePanel(site, { gate, application }, reload) {
       toast(`${gate} was told to open.`);
     };
     const isDue = waits && vehicle.due_minor > 0;
-    const [paid, tone] = vehicle?.reason === "unpaid" ? ["Paid", ".go"] : ["Lost entry paid by", ""];
+    const [paid, tone] = isLost(vehicle) ? ["Lost entry paid by", ""] : ["Paid", ".go"];
     return el("div.presses",
       isDue && press(`${paid} cash, open`, "P", pay("cash"), tone), isDue && press(`${paid} card, open`, "C", pay("card"), tone),
       vehicle?.reason === "paid" && press("Receipt", "R", () => showReceipt(`${billsPath(application)}/${vehicle.stay}`)),
@@ -92,13 +93,12 @@ export function gatePanel(site, { gate, application }, reload) {
     if (shown === (shown = JSON.stringify(vehicle))) return;
     const { tone, head, reason } = verdict(vehicle);
     const isDue = vehicle?.due_minor > 0 && vehicle.state !== "granted";
-    const isLost = isDue && vehicle.reason !== "unpaid";
     error.textContent = "";
     node.replaceChildren(...[
       el(`div.verdict.${tone}`, { role: "status" },
         el("div", el("strong", head), el("span", reason)),
         vehicle && el("div", plate(vehicle.text), el("span", looks(vehicle)), el("span", vehicle.name ?? (vehicle.entered ? `since ${when(vehicle.entered)}` : ""))),
-        isDue && el("div", el("strong", money(vehicle.due_minor, vehicle.currency)), el("span", isLost ? "for a lost entry" : "due"))),
+        isDue && el("div", el("strong", money(vehicle.due_minor, vehicle.currency)), el("span", isLost(vehicle) ? "for a lost entry" : "due"))),
       vehicle?.state === "waiting" && vehicle.likely.length > 0 && entries(vehicle),
       site.may_write && actions(vehicle), error,
     ].filter(Boolean));

@@ -31,7 +31,7 @@ function rules(heading, keys, rows, sizes = {}) {
 
 export function tariffCard(site, tariff) {
   const { currency } = site.applications.parking;
-  const [free, each, price, cap] = [input(tariff.free, "20m"), input(tariff.then?.each, "1h"), input(tariff.then?.price), input(tariff.daily_cap)];
+  const [free, each, price, cap] = [input(tariff.free, "none"), input(tariff.then?.each, "1h"), input(tariff.then?.price), input(tariff.daily_cap)];
   const steps = rules("Steps: the whole fee up to a length", ["length", "price"], Object.entries(tariff.steps ?? {}).map(([length, own]) => ({ length, price: own })));
   const bands = rules("Prices by time of day, in place of the above", ["name", "days", "hours", "each", "price", "cap"], tariff.bands ?? []);
   const flat = rules("Flat rates by time of entry", ["name", "days", "hours", "until", "price"], tariff.flat ?? []);
