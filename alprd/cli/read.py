@@ -144,7 +144,7 @@ class _Printer:
     ) -> bool:
         """Whether it printed anything."""
         from alprd.feed.events import host_name
-        from alprd.lanes.passages import passage, unread
+        from alprd.lanes.events.passages import passage, unread
         from alprd.lanes.tracking.tracker import Outcome
 
         started_s, before = time.time(), self._events

@@ -4,12 +4,12 @@ import math
 
 from alprd.feed.events import Event
 from alprd.feed.submission import Submission
-from alprd.lanes import passages
-from alprd.lanes.condition import Condition
+from alprd.lanes.events import passages
+from alprd.lanes.events.condition import Condition
+from alprd.lanes.events.publisher import Sink
+from alprd.lanes.events.reporter import Reporter
 from alprd.lanes.outages import Outages
 from alprd.lanes.plateless.watcher import PlatelessWatcher
-from alprd.lanes.publisher import Sink
-from alprd.lanes.reporter import Reporter
 from alprd.lanes.settings import Camera, Trigger
 from alprd.lanes.sources.frame import Down, Frame
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser

@@ -6,7 +6,7 @@ import time
 from alprd.feed.control_socket import Reply
 from alprd.feed.events import Event
 from alprd.lanes.advice import advise
-from alprd.lanes.evidence import overview
+from alprd.lanes.events.evidence import overview
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.tracking.matching import is_fixed
 from alprd.lanes.tracking.track import Track

@@ -8,8 +8,8 @@ import numpy as np
 
 from alprd.feed.events import decode, encode, new_event
 from alprd.feed.submission import Submission
+from alprd.lanes.events.passages import wall_offset_s
 from alprd.lanes.lane import Lane
-from alprd.lanes.passages import wall_offset_s
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
-from alprd.lanes.evidence import pictures
+from alprd.lanes.events.evidence import pictures
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.tracking.sighting import Sighting
 from alprd.lanes.tracking.track import Track

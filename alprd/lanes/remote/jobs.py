@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from alprd.feed.events import ANNOUNCEMENTS, Event, decode, no_read, unix_time
 from alprd.feed.submission import Submission, pack, unpack
+from alprd.lanes.events.passages import wall_offset_s
 from alprd.lanes.lane import Lane
-from alprd.lanes.passages import wall_offset_s
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser

@@ -17,8 +17,8 @@ from alprd.feed.events import Event, arrival_id, no_read, unix_time
 from alprd.feed.link import HubLink
 from alprd.feed.outbox import DRAFT_FIELD
 from alprd.feed.submission import Submission
-from alprd.lanes import passages
-from alprd.lanes.condition import Condition
+from alprd.lanes.events import passages
+from alprd.lanes.events.condition import Condition
 from alprd.lanes.remote import jobs
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Down, Frame

@@ -82,7 +82,7 @@ def undo_change(site: TheSite, caller: TheCaller) -> None:
 def find_camera(search: Search) -> dict[str, Any]:
     """A working `source` for a host or a URL, with its size and a `picture`. Nothing is saved."""
     from alprd.lanes.discovery.search import find_stream  # only here: it loads the decoders
-    from alprd.lanes.evidence import overview
+    from alprd.lanes.events.evidence import overview
     from alprd.lanes.sources.frame import SourceError
 
     try:

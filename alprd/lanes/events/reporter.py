@@ -1,8 +1,8 @@
 """Deciding which event each of a lane's vehicles is owed, and when."""
 
 from alprd.feed.submission import Submission
+from alprd.lanes.events.publisher import EVENTS, Publisher, Sink
 from alprd.lanes.plateless.watcher import PlatelessWatcher
-from alprd.lanes.publisher import EVENTS, Publisher, Sink
 from alprd.lanes.settings import Camera
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser
 from alprd.lanes.tracking.track import Track
