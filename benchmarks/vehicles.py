@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from alprd.apps.lists.appearance import Appearance, mismatch
 from alprd.lanes.settings import Camera
 from alprd.lanes.tracking.tracker import Outcome
 from alprd.lanes.video import read_video
@@ -64,6 +65,13 @@ def held_out(data, engine):
                 said = getattr(vehicle, field)
                 verdicts[label]["null" if not said else "right" if said == label else "wrong"] += 1
         yield _shares(field, sum(verdicts.values(), Counter()))
+        if field == "colour":
+            far = sum(
+                bool(mismatch([Appearance((), (e.colour,))], v))
+                for e, v in seen
+                if e.colour in names
+            )
+            yield f"  {far} of the wrong ones would be a mismatch with a list"
         yield from (_shares(f"  {name}", verdicts[name]) for name in names if verdicts[name])
 
 

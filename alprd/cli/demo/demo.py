@@ -66,9 +66,11 @@ def demo(
             command = [sys.executable, "-P", "-m", "alprd", "run", str(folder / "demo.yaml")]
             daemon = subprocess.Popen(command, stderr=log)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        told: dict[str, tuple] = {}
         try:
             for event in _story(daemon, feed, folder / "data", console):
-                print(json.dumps(event) if as_json else event_line(event), flush=True)
+                if as_json or _is_news(event, told):
+                    print(json.dumps(event) if as_json else event_line(event), flush=True)
                 if event["type"] == "barrier" and event["reason"] == "unpaid":
                     payer = threading.Timer(pays_after_s, _pay, (folder, event["stay"]))
                     payer.daemon = True
@@ -90,6 +92,14 @@ def demo(
         "  alprd run rtsp://USER:PASSWORD@CAMERA/STREAM     # or /dev/video0, or a video file\n"
         "  alprd tail                                       # in a second terminal"
     )
+
+
+def _is_news(event: Event, told: dict[str, tuple]) -> bool:
+    """A stay is told again when its passage brings better pictures. That would look like a fault."""
+    if event["type"] != "parking":
+        return True
+    before, told[event["record"]] = told.get(event["record"]), (event["state"], event["fee_minor"])
+    return before != told[event["record"]]
 
 
 def _pay(folder: Path, stay: str) -> None:

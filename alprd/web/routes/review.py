@@ -86,7 +86,7 @@ def _record_item(journal: Journal, name: str, record: Record) -> dict[str, Any]:
 
 
 def _read_item(event: Event, ledgers: list[Ledger]) -> dict[str, Any]:
-    own = {"application": None, "camera": place(event), "pictures": picture_ids(event)}
+    own: Record = {"application": None, "camera": place(event), "pictures": picture_ids(event)}
     if any(queries.was_held(ledger, event["id"]) for ledger in ledgers):
         own["turned_back"] = True
     return {"reason": "unread" if event["type"] == "unread" else "unsure"} | event | own
