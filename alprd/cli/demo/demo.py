@@ -95,7 +95,7 @@ def demo(
 
 
 def _is_news(event: Event, told: dict[str, tuple]) -> bool:
-    """A stay is told again when its passage brings better pictures. That would look like a fault."""
+    """A stay is told again when its passage brings better pictures, which no line shows."""
     if event["type"] != "parking":
         return True
     before, told[event["record"]] = told.get(event["record"]), (event["state"], event["fee_minor"])

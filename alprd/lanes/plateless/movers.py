@@ -76,14 +76,12 @@ class Mover:
 
         Nothing vanishes or appears in the middle of a picture, except from behind something.
         """
+        if other.first_s <= max(self.first_s, self.moved_s - _PASSING_BEHIND_S):
+            return False
         if self.edges or not other.starts_inside:
             return False
         gap = np.linalg.norm(_centre(other.first_box) - _centre(self.box))
-        return bool(
-            other.first_s > max(self.first_s, self.moved_s - _PASSING_BEHIND_S)
-            and gap < _REACH * max(self.size, other.size)
-            and self.course @ other.course > 0
-        )
+        return bool(gap < _REACH * max(self.size, other.size) and self.course @ other.course > 0)
 
     def expected(self, time_s: float) -> np.ndarray:
         box = self.box.copy()

@@ -131,15 +131,18 @@ class PlatelessWatcher:
             if self._suspects.get(mover) is not suspect:  # it has just been taken over
                 continue
             has_gone = mover not in self._movers.present or time_s - mover.present_s > _PLATE_S
-            others = self._suspects.values() if has_gone and time_s < math.inf else ()
+            has_just_gone, suspect.has_gone = has_gone and not suspect.has_gone, has_gone
+            others = self._suspects.values() if has_just_gone and time_s < math.inf else ()
             if heir := next(filter(suspect.goes_on_as, others), None):
                 self._forget(mover)
                 suspect.take_over(heir)
                 self._suspects[heir.mover] = suspect
                 yield heir.track, False, True
                 continue
-            # A doubtful plate on it may yet turn out to be one.
-            is_open = any(plate.whole() in self._tracker.tracks for plate in suspect.plates)
+            # A doubtful plate on it may yet turn out to be one. One that stays was a caption.
+            is_open = time_s - mover.present_s < self._camera.hold_s + _PLATE_S and any(
+                plate.whole() in self._tracker.tracks for plate in suspect.plates
+            )
             if has_gone and not is_open:
                 self._forget(mover)
             is_final = (has_gone and not is_open) or time_s - mover.moved_s > _PARKED_S

@@ -7,7 +7,7 @@ from alprd.vehicle import COLOURS, TYPES
 from alprd.vision.vehicles.views import VIEW_PX
 
 TRUNK = "resnet18.a1_in1k"
-_MEAN, _SPREAD = torch.tensor([124.0, 116, 104]), torch.tensor([58.0, 57, 57])
+_MEAN, _SPREAD = torch.tensor([[124.0, 116, 104], [58, 57, 57]]).view(2, 3, 1, 1)
 # The trunk's second and third stages. Its fourth would triple the size of the file.
 _MIDDLE_FEATURES, _LAST_FEATURES = 128, 256
 _PAINT_FEATURES = 48
@@ -65,7 +65,8 @@ class VehicleNetwork(nn.Module):
         )
 
     def logits(self, squares: Tensor) -> tuple[Tensor, Tensor]:
-        pixels = ((squares[..., [2, 1, 0]] - _MEAN) / _SPREAD).permute(0, 3, 1, 2)
+        pixels = (squares.permute(0, 3, 1, 2)[:, [2, 1, 0]] - _MEAN) / _SPREAD
+        pixels = pixels.contiguous(memory_format=torch.channels_last)
         middle = self.early(self.stem(pixels))
         last = self.late(middle)
         shape = self.on_shape(last, last)
