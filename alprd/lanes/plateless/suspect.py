@@ -39,7 +39,7 @@ class Suspect:
         self.track = track = Track(Sighting(frame.time_s, box_corners(*mover.box * scale)))
         track.located, track.is_plateless, track.frame_size = False, True, frame.size
         self.plates: set[Track] = set()  # that have shown on it
-        self.has_travelled = self.has_gone = False
+        self.has_travelled = False
         self.size = 0.0  # at its largest
         self.merit = 0.0  # of the track's best view
         self.vehicle = Vehicle()
@@ -109,7 +109,6 @@ class Suspect:
 
     def take_over(self, heir: "Suspect") -> None:
         self.mover, self.size = heir.mover, max(self.size, heir.size)
-        self.has_gone = False
         self.plates |= heir.plates
         self.has_travelled |= heir.has_travelled
         self.track.has_no_read |= heir.track.has_no_read

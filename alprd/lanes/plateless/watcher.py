@@ -21,6 +21,8 @@ _NEAR, _SIZES_KEPT = 0.35, 12
 _WATCH_S, _CLOSE_WATCH_S = 0.19, 0.07
 # Most vehicles show their plate within this time, and then need no look at all.
 _PLATE_S = 1.0
+# What vanishes in the middle of the picture may come out again within this time.
+_HIDDEN_S = 2.0
 # One that stands for this long is reported, though its plate might yet show. A barrier then takes
 # it for gone, so this outlasts any wait for an attendant.
 _PARKED_S = 1800.0
@@ -131,8 +133,8 @@ class PlatelessWatcher:
             if self._suspects.get(mover) is not suspect:  # it has just been taken over
                 continue
             has_gone = mover not in self._movers.present or time_s - mover.present_s > _PLATE_S
-            has_just_gone, suspect.has_gone = has_gone and not suspect.has_gone, has_gone
-            others = self._suspects.values() if has_just_gone and time_s < math.inf else ()
+            may_be_hidden = not mover.edges and time_s - mover.present_s < _HIDDEN_S
+            others = self._suspects.values() if has_gone and may_be_hidden else ()
             if heir := next(filter(suspect.goes_on_as, others), None):
                 self._forget(mover)
                 suspect.take_over(heir)
@@ -143,6 +145,7 @@ class PlatelessWatcher:
             is_open = time_s - mover.present_s < self._camera.hold_s + _PLATE_S and any(
                 plate.whole() in self._tracker.tracks for plate in suspect.plates
             )
+            is_open |= may_be_hidden and suspect.has_travelled
             if has_gone and not is_open:
                 self._forget(mover)
             is_final = (has_gone and not is_open) or time_s - mover.moved_s > _PARKED_S
