@@ -19,9 +19,6 @@ _RARITY = 0.45
 _HUES = {"red": 355, "blue": 215, "yellow": 48, "green": 130, "orange": 22}
 _NEW_HUES = {"red": (348, 364), "blue": (200, 230), "green": (85, 155)}
 _BRIGHT_HUES = {"yellow": (45, 58), "orange": (18, 30)}
-# The view around a plate, in widths of such a vehicle. Few lorries have a plate's box, so some of
-# the vehicles that are seen from an end are shown as if they had one.
-_VIEW_WIDTHS, _AS_PLATE_SHARE = {"car": 1.5, "van": 1.35, "truck": 1.1, "bus": 1.1}, 0.4
 _REPAINTED_SHARE, _GREY_SHARE = 0.3, 0.08
 
 # A square, its possible types ("none" for no vehicle), and its colour. Each is empty if unknown.
@@ -37,20 +34,6 @@ def _view(example: Example) -> views.View:
         return views.around_plate(box_corners(*example.box))
     rows, columns, _ = example.image.shape
     return views.around_box(*example.box) if example.box else views.View(0, 0, columns, rows)
-
-
-def _as_plate(example: Example) -> views.View | None:
-    widths = _VIEW_WIDTHS.get(example.type.partition("|")[0])
-    if not widths or example.kind not in ("vehicle", "crop"):
-        return None
-    x, y, width, height = example.box or (0, 0, *example.image.shape[1::-1])
-    side = widths * width
-    is_from_an_end = width < 1.3 * height
-    return (
-        views.View(x + (width - side) / 2, y + height - 0.88 * side, side, side)
-        if is_from_an_end
-        else None
-    )
 
 
 class Samples:
@@ -78,8 +61,7 @@ class Samples:
     def draw(self) -> Sample:
         rng = self._rng
         (example,) = rng.choices(self._examples, cum_weights=self._weights)
-        around_plate = _as_plate(example) if rng.random() < _AS_PLATE_SHARE else None
-        image, view = example.image, around_plate or self._loosened(example)
+        image, view = example.image, self._loosened(example)
         source, target = view.place((image.shape[1], len(image)))
         part, colour = views.fitted(image[source], target), example.colour
         if example.kind == "road":
@@ -89,7 +71,7 @@ class Samples:
         part = self._recorded(part, is_small=example.kind != "plate" and rng.random() < 0.5)
         if rng.random() < _GREY_SHARE:
             part, colour = cv2.cvtColor(part, cv2.COLOR_BGR2GRAY), ""
-        if (around_plate or example.kind == "plate") and rng.random() < 0.35:
+        if example.kind == "plate" and rng.random() < 0.3:
             part = self._cropped(part)
         square = views.squared(part, target)
         return square[:, :: rng.choice([1, -1])], example.type, colour
