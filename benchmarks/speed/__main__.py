@@ -30,6 +30,7 @@ def main():
     )
     parser.add_argument("--backend", default="cpu", choices=["cpu", "cuda"])
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--cameras", nargs="+", type=int, default=[1, 2, 6, 10, 16, 20])
     run = parser.parse_args()
     run.data = run.data.absolute()
     dedicate_process()

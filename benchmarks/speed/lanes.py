@@ -178,13 +178,14 @@ def many_cameras(run):
     """busy 720p cameras at 25 frames a second"""
     frames = footage.toll_lane(run)
     plates = [fold(label.text) for label in read_labels(run.data / "clips")[footage.TOLL_CLIP]]
-    watch_s, single_mb = _ROUNDS * len(frames) / footage.RATE, None
+    watch_s, last = _ROUNDS * len(frames) / footage.RATE, None
     # One pipeline serves all, since real cameras would not take the lanes' cores at all.
     with serving(run, frames, shared=True) as url:
-        for count in (1, 10, 16, 20):
+        for count in run.cameras:
             line, memory_mb = _watched(run, [{"source": url}] * count, plates, watch_s)
-            single_mb = single_mb or memory_mb
-            yield f"{line}, {(memory_mb - single_mb) / max(1, count - 1):.0f} an added camera"
+            added = last and f", {(memory_mb - last[1]) / (count - last[0]):.0f} for each one added"
+            yield line + (added or "")
+            last = count, memory_mb
 
 
 def quiet_cameras(run):
