@@ -106,6 +106,8 @@ def audit(site):
 def run(folder, faults, rng):
     with Site(folder) as site:
         site.daemon.wait_for_events("arrival")
+        # So that even a short run puts a vehicle that cannot be read at risk.
+        wait_for(lambda: site.note_drafts() or site.drafted, "an illegible vehicle")
         for fault in faults:
             inflict(site, fault, rng)
             time.sleep(rng.uniform(0, 2.5))

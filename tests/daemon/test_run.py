@@ -142,7 +142,7 @@ def test_triggers_by_command_and_serial_line_are_answered(make_daemon, waiting_c
         }
     ).start()
     daemon.wait_for_events("camera", 2)
-    wait_for(lambda: daemon.metric("process_up") == 5)
+    wait_for(lambda: daemon.metric("process_up") == 6)
     os.write(ours, b"1\n")
     (passage,) = daemon.wait_for_events("passage")
     assert passage["text"] == "KART4827"
@@ -186,6 +186,7 @@ def test_reloading_touches_only_what_changed(make_daemon, waiting_car):
     daemon.wait_for_events("camera", 5)
     wait_for(lambda: not daemon.problems() and "lane.gone" not in daemon.workers())
     assert {name for name, pid in daemon.workers().items() if before.get(name) == pid} == {
+        "fork-server",
         "hub",
         "lane.same",
     }

@@ -150,7 +150,8 @@ def test_every_network_trains_from_nothing_into_a_usable_model(
     )
     assert [name for name, *_, text in news if text] == list(recipes.STEPS)
     classic_recipes.from_scratch(tmp_path / "data", tmp_path / "out", 2, lambda *_: None)
-    assert {path.name for path in SHIPPED_MODELS.iterdir()} <= {
+    # The vehicle network does not start from nothing, and has a command of its own.
+    assert {path.name for path in SHIPPED_MODELS.iterdir()} - {"vehicle.onnx"} <= {
         p.name for p in (tmp_path / "out").iterdir()
     }
     # Two steps teach nothing, but each engine must load these files and run them.

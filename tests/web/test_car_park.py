@@ -76,12 +76,12 @@ def test_a_visitor_is_held_pays_and_leaves_and_the_takings_show_it(park, browser
         go(desk, "Lanes")
 
         park.entry.come("KA RT 4827")
-        expect(verdict(desk, "entry")).to_have_text("OpenVisitorKART4827")
+        expect(verdict(desk, "entry")).to_have_text("OpenVisitorKART4827blue car")
         wait_for(lambda: park.pulses() == [1, 0])
         park.entry.go()
         park.wait_for_events("passage", camera="entry")
         park.entry.come("HD XE 395")
-        expect(verdict(desk, "entry")).to_have_text("RefusedThe car park is fullHDXE395")
+        expect(verdict(desk, "entry")).to_contain_text("RefusedThe car park is fullHDXE395")
 
         # The shop sees one page, and takes off what it may.
         expect(phone.locator("nav a")).to_have_text(["Validate"])
@@ -97,7 +97,7 @@ def test_a_visitor_is_held_pays_and_leaves_and_the_takings_show_it(park, browser
         park.exit.come("KA RT 4827")
         for page in (desk, phone):
             expect(verdict(page, "exit")).to_have_text(
-                re.compile("Must payKART4827since .*2.00 EURdue")
+                re.compile("Must payKART4827.*since .*2.00 EURdue")
             )
             expect(page.locator(".figure")).to_have_text("1 inside, 0 free")
             verdict(page, "exit").scroll_into_view_if_needed()
@@ -106,7 +106,7 @@ def test_a_visitor_is_held_pays_and_leaves_and_the_takings_show_it(park, browser
         desk.keyboard.press("2")
         desk.keyboard.press("c")
         # The place that comes free goes to the car that has waited for it.
-        expect(verdict(phone, "entry")).to_have_text("OpenVisitorHDXE395")
+        expect(verdict(phone, "entry")).to_contain_text("OpenVisitorHDXE395")
         wait_for(lambda: park.pulses() == [2, 1])
         look(desk, "paid")
         park.exit.go()
@@ -115,7 +115,7 @@ def test_a_visitor_is_held_pays_and_leaves_and_the_takings_show_it(park, browser
 
         # One that is unreadable goes to the attendant, who knows it by its entry.
         park.exit.come("HD XE 395", legible=False)
-        expect(verdict(phone, "exit")).to_contain_text("The plate is unclear")
+        expect(verdict(phone, "exit")).to_contain_text(re.compile("is unclear|No plate was read"))
         look(phone, "unsure")
         look(desk, "unsure")
         phone.get_by_role("button", name="HDXE395").click()

@@ -5,19 +5,17 @@ from pathlib import Path
 import numpy as np
 import onnx
 
-from alprd.vision.networks.runtime import load_runtime
+from alprd.vision.networks.runtime import load_quantiser
 
 _TRUNK = "/stem/", "/early/", "/late/"
 
 
 def quantise(path: Path, squares: list[np.ndarray]) -> None:
     """Rewrites the file. The range of each layer is taken from `squares`."""
-    load_runtime()
-    from onnxruntime import quantization
-
+    quantization = load_quantiser()
     batches = iter({"patches": square[None].astype(np.float32)} for square in squares)
 
-    class Squares(quantization.CalibrationDataReader):
+    class Squares(quantization.CalibrationDataReader):  # type: ignore[name-defined]
         def get_next(self) -> dict[str, np.ndarray] | None:
             return next(batches, None)
 

@@ -12,3 +12,11 @@ def load_runtime() -> ModuleType:
 
     onnxruntime.disable_telemetry_events()  # for a program that imported it before alprd did
     return onnxruntime
+
+
+def load_quantiser() -> ModuleType:
+    """Its tools for training, which need the package onnx."""
+    load_runtime()
+    from onnxruntime import quantization
+
+    return quantization
