@@ -20,6 +20,8 @@ def opened(browser, site, size):
     page.on("pageerror", faults.append)
     page.on("console", lambda line: "Content Security" in line.text and faults.append(line.text))
     page.on("request", lambda sent: site.address not in sent.url and faults.append(sent.url))
+    page.on("requestfailed", lambda sent: print(size, sent.url, sent.failure))
+    page.on("response", lambda reply: reply.status >= 400 and print(size, reply.url, reply.status))
     page.goto(f"http://{site.address}/")
     with contextlib.closing(page):
         yield page

@@ -8,7 +8,7 @@ USER_ROLES = ADMINISTRATOR, ATTENDANT, VIEWER
 PURPOSES = "pay_station", SHOP, "uploader", "trigger", "sign"
 
 # Each is a method and a path, in which * stands for one part.
-_EVERYONE = "GET /", "GET /static/*", "GET /v1/site", "POST /logout"
+_EVERYONE = "GET /", "GET /static/([a-z]+/)?*", "GET /v1/site", "POST /logout"
 _VIEWING = "GET (?!/v1/(users|tokens|settings)).*", "POST /v1/password"
 _QUOTING = "GET /v1/(parking/stays|toll/charges)(/*/(quote|receipt))?"
 _PAYING = "POST /v1/(parking/stays|toll/charges)/*/payments"

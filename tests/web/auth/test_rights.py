@@ -14,6 +14,7 @@ TOKENS = {"P": "pay_station", "S": "shop", "U": "uploader", "G": "trigger", "N":
 RIGHTS = """
 GET    /                                        ATV PSUGN
 GET    /static/console.js                       ATV PSUGN
+GET    /static/pages/pay.js                     ATV PSUGN
 GET    /openapi.json                            ATV
 GET    /v1/site                                 ATV PSUGN
 GET    /v1/cameras                              ATV
