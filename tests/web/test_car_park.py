@@ -68,6 +68,11 @@ def verdict(page, gate):
     return page.get_by_label(gate, exact=True).locator(".verdict")
 
 
+def about_the_green_car(words):
+    """Its type or colour may still be unsure at its arrival."""
+    return re.compile(f"^{words}HDXE395(green)? ?(car)?$")
+
+
 def test_a_visitor_is_held_pays_and_leaves_and_the_takings_show_it(park, browser):
     with opened(browser, park, "desktop") as desk, opened(browser, park, "phone") as phone:
         log_in(desk)
@@ -81,7 +86,9 @@ def test_a_visitor_is_held_pays_and_leaves_and_the_takings_show_it(park, browser
         park.entry.go()
         park.wait_for_events("passage", camera="entry")
         park.entry.come("HD XE 395")
-        expect(verdict(desk, "entry")).to_contain_text("RefusedThe car park is fullHDXE395")
+        expect(verdict(desk, "entry")).to_have_text(
+            about_the_green_car("RefusedThe car park is full")
+        )
 
         # The shop sees one page, and takes off what it may.
         expect(phone.locator("nav a")).to_have_text(["Validate"])
@@ -97,7 +104,7 @@ def test_a_visitor_is_held_pays_and_leaves_and_the_takings_show_it(park, browser
         park.exit.come("KA RT 4827")
         for page in (desk, phone):
             expect(verdict(page, "exit")).to_have_text(
-                re.compile("Must payKART4827.*since .*2.00 EURdue")
+                re.compile("Must payKART4827(blue)? ?(car)?since .*2.00 EURdue")
             )
             expect(page.locator(".figure")).to_have_text("1 inside, 0 free")
             verdict(page, "exit").scroll_into_view_if_needed()
@@ -106,7 +113,7 @@ def test_a_visitor_is_held_pays_and_leaves_and_the_takings_show_it(park, browser
         desk.keyboard.press("2")
         desk.keyboard.press("c")
         # The place that comes free goes to the car that has waited for it.
-        expect(verdict(phone, "entry")).to_contain_text("OpenVisitorHDXE395")
+        expect(verdict(phone, "entry")).to_have_text(about_the_green_car("OpenVisitor"))
         wait_for(lambda: park.pulses() == [2, 1])
         look(desk, "paid")
         park.exit.go()
