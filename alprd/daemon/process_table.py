@@ -36,7 +36,7 @@ def process_table(config: Config) -> dict[str, Row]:
                 arguments = config.data_dir, name, kind, settings
                 table[f"{kind}.{name}"] = Row("alprd.daemon.workers.trigger_input", arguments)
     if sum(row.is_lane for row in table.values()) > 1:  # one lane has nobody to share with
-        names_vehicles = any(c.vehicle or c.plateless for c in config.cameras.values())
+        names_vehicles = any(c.needs_vehicle_network for c in config.cameras.values())
         table[FORK_SERVER] = Row(
             "alprd.daemon.workers.fork_server", (config.choice, names_vehicles)
         )

@@ -136,6 +136,10 @@ class Camera(Section):
     trigger: Trigger | None = None
 
     @property
+    def needs_vehicle_network(self) -> bool:
+        return self.vehicle or self.plateless
+
+    @property
     def is_url(self) -> bool:
         return not self.source.startswith("/")
 

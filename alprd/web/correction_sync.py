@@ -16,6 +16,7 @@ from alprd.web.site import Site
 
 # How long a correction waits for its passage.
 _PATIENCE_S = 86_400
+_FAILURES = sqlite3.Error, OSError, ValueError
 _turn = threading.Lock()
 
 
@@ -35,9 +36,14 @@ def sync_corrections(site: Site, pictures: Pictures) -> None:
             labels.keep_pictures(journal, list(recent), pictures.get)
 
 
+def try_to_sync(site: Site, pictures: Pictures) -> None:
+    with contextlib.suppress(*_FAILURES):  # it is stored, and tried again
+        sync_corrections(site, pictures)
+
+
 def share_plate(site: Site, pictures: Pictures, name: str, id: str, note: Correction) -> None:
     """For a plate that the application `name` already has, since it was given at its gate."""
-    with contextlib.suppress(sqlite3.Error, OSError, ValueError):  # the gate has acted on it
+    with contextlib.suppress(*_FAILURES):  # the gate has acted on it
         with site.application(name) as app:
             read = app.ledger.as_it_came(id)
         with contextlib.closing(Labels(site.data_dir)) as labels:

@@ -60,7 +60,7 @@ class FrameAnalyser:
         self.weights, self.kernels = engine.track_weights, engine.kernels
         self._gate, self._effort = MotionGate(camera), Effort()
         self._zone, self._describes = Zone(camera), camera.vehicle
-        self._needs_classifier = camera.vehicle or camera.plateless
+        self._needs_classifier = camera.needs_vehicle_network
         self._searched_s = self._sweep_s = self._looked_s = self._moved_s = -math.inf
         self._sweep_pause_s = _FIRST_SWEEP_S
 

@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import io
 import itertools
-import sqlite3
 from typing import Any, Literal
 
 from fastapi import APIRouter, Request, Response
@@ -19,10 +18,10 @@ from alprd.apps.reads import from_event
 from alprd.apps.reports import queries
 from alprd.feed.events import OUTCOMES, Event, picture_ids, place
 from alprd.feed.journal import Journal
-from alprd.web.correction_sync import sync_corrections
+from alprd.web.correction_sync import try_to_sync
 from alprd.web.pictures import outline_of
 from alprd.web.routes.context import Limit, Name, Signed, Signer, TheSigner, TheSite
-from alprd.web.site import NotFoundError, Site
+from alprd.web.site import NotFoundError
 
 router = APIRouter(tags=["review"])
 _OF_A_READ = "plate", "accept", "dismiss"
@@ -92,11 +91,6 @@ def _read_item(event: Event, ledgers: list[Ledger]) -> dict[str, Any]:
     return {"reason": "unread" if event["type"] == "unread" else "unsure"} | event | own
 
 
-def _sync(request: Request, site: Site) -> None:
-    with contextlib.suppress(sqlite3.Error, OSError, ValueError):  # it is stored, and tried again
-        sync_corrections(site, request.app.state.pictures)
-
-
 @router.post("/passages/{id}/corrections", status_code=204)
 def correct_passage(
     request: Request, site: TheSite, signer: TheSigner, id: str, change: Change
@@ -115,7 +109,7 @@ def correct_passage(
         if change.action == "accept":  # its text, and not whatever is odd about its stay
             change = change.model_copy(update={"action": "plate", "value": text})
         labels.note([from_event(event, "")], change.correction(None, signer))
-    _sync(request, site)
+    try_to_sync(site, request.app.state.pictures)
 
 
 @router.post("/{application}/records/{id}/corrections")
@@ -139,7 +133,7 @@ def correct_record(
         correction = dataclasses.replace(correction, action=SEEN, value="")
     with contextlib.closing(Labels(site.data_dir)) as labels:
         labels.note([read for read in reads if read.camera != BY_HAND], correction)
-    _sync(request, site)
+    try_to_sync(site, request.app.state.pictures)
     return records
 
 
