@@ -136,9 +136,13 @@ def test_fine_tuning_reports_resumes_and_refuses_other_labels(cli, faces, tmp_pa
 def test_every_network_trains_from_nothing_into_a_usable_model(
     faces, renderer, tmp_path, need, monkeypatch
 ):
-    # Each task would take seconds to draw dies of its own.
-    monkeypatch.setattr("alprd.training.rendering.faces.all_dies", lambda _: renderer.dies)
-    need(any(Path("/usr/share/fonts").rglob("Z003*")), "Debian's fonts-urw-base35")
+    typefaces = sorted(Path("/usr/share/fonts").rglob("Z003*.otf"))
+    need(typefaces, "Debian's fonts-urw-base35")
+    # Each task would take seconds to draw dies of its own, and a minute to try every typeface.
+    for module in ("rendering.faces", "tasks.checks"):
+        monkeypatch.setattr(f"alprd.training.{module}.all_dies", lambda _: renderer.dies)
+    monkeypatch.setattr("alprd.training.rendering.typefaces.installed_typefaces", lambda: typefaces)
+    monkeypatch.setattr(recipes, "_CLIPS", 2)  # an untaught verifier finds plates everywhere
     scenes = [
         (draw_lane([Visit(f"AB {i}12", 0)], 1.2), "408,275,144,30", f"AB{i}12") for i in range(30)
     ]

@@ -1,5 +1,6 @@
 """Dies, the character sets of plates: glyph masks from the shipped typefaces and from strokes."""
 
+import functools
 import random
 from pathlib import Path
 
@@ -25,8 +26,9 @@ def all_dies(rng: random.Random) -> list[Die]:
     """Typefaces in several weights, and about as many stroke-drawn dies."""
     dies = [stroke_die(rng) for _ in range(_STROKE_DIES)]
     for path in sorted([*FONTS.glob("*/*.ttf"), *FONTS.glob("*/*.woff")]):
+        in_weight = functools.cache(functools.partial(font_die, path))
         for copy in range(2 * _WEIGHTS.get(path.parent.name, 1)):
-            die = font_die(path, bolder_px=rng.choice([0, 1, 2, 3]) if copy else 0)
+            die = dict(in_weight(rng.choice([0, 1, 2, 3]) if copy else 0))
             if rng.random() < 0.3:
                 other = rng.choice(dies[:_STROKE_DIES])
                 die |= {char: other[char] for char in rng.sample("1I34679JMWQ", 4)}

@@ -110,22 +110,15 @@ def _draw(canvas: Grey, line: np.ndarray, weight: float, square_ends: bool) -> N
     cv2.polylines(canvas, [np.round(line * 8).astype(np.int32)], False, 255, round(weight), 8, 3)
     if not square_ends:
         return
-    for i in range(len(line) - 1):
-        step = line[i + 1] - line[i]
-        length = np.linalg.norm(step)
-        if length < 1e-6:
-            continue
-        along = step / length * weight / 2
-        across = along[::-1] * (1, -1)
-        start = line[i] - along * _is_sharp(line, i)
-        end = line[i + 1] + along * _is_sharp(line, i + 1)
-        quad = np.array([start - across, start + across, end + across, end - across])
-        cv2.fillConvexPoly(canvas, np.round(quad * 8).astype(np.int32), 255, 8, 3)
-
-
-def _is_sharp(line: np.ndarray, i: int) -> bool:
-    """Whether the line ends or turns a right angle at point i."""
-    if i in (0, len(line) - 1):
-        return bool(np.any(line[0] != line[-1]))
-    before, after = line[i] - line[i - 1], line[i + 1] - line[i]
-    return bool(abs(before @ after) < 0.1 * np.linalg.norm(before) * np.linalg.norm(after))
+    steps = np.diff(line, axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    # A stroke is squared off where it ends, and where it turns a right angle.
+    is_open = [np.any(line[0] != line[-1])]
+    turns = abs((steps[:-1] * steps[1:]).sum(1)) < 0.1 * lengths[:-1] * lengths[1:]
+    is_sharp = np.concatenate([is_open, turns, is_open])[:, None]
+    along = steps / np.maximum(lengths, 1e-6)[:, None] * weight / 2
+    across = along[:, ::-1] * (1, -1)
+    starts, ends = line[:-1] - along * is_sharp[:-1], line[1:] + along * is_sharp[1:]
+    quads = np.stack([starts - across, starts + across, ends + across, ends - across], 1)
+    for quad in np.round(quads[lengths >= 1e-6] * 8).astype(np.int32):
+        cv2.fillConvexPoly(canvas, quad, 255, 8, 3)
