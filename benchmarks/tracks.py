@@ -12,7 +12,7 @@ import cv2
 
 from alprd.feed.events import SURE
 from alprd.lanes.settings import Camera
-from alprd.lanes.tracking.tracker import Outcome
+from alprd.lanes.tracking.outcomes import Outcome
 from alprd.lanes.video import read_video
 from alprd.text import fold
 from alprd.training.calibrate_tracks import halves, is_of

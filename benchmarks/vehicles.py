@@ -13,7 +13,7 @@ import numpy as np
 
 from alprd.apps.lists.appearance import Appearance, mismatch
 from alprd.lanes.settings import Camera
-from alprd.lanes.tracking.tracker import Outcome
+from alprd.lanes.tracking.outcomes import Outcome
 from alprd.lanes.video import read_video
 from alprd.training.vehicles.examples import load_examples
 from alprd.training.vehicles.samples import plain_square

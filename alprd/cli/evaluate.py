@@ -12,8 +12,8 @@ from alprd.cli import options
 from alprd.cli.stderr import INPUT_FAILED, cause, clear_errors, progress_bar, say
 
 if TYPE_CHECKING:
+    from alprd.lanes.tracking.outcomes import Outcome
     from alprd.lanes.tracking.track import Track
-    from alprd.lanes.tracking.tracker import Outcome
     from alprd.vision.evaluation.labels import Label
     from alprd.vision.evaluation.scoring import Score
 
@@ -67,7 +67,7 @@ def evaluate(
 def _add_video(
     score: "Score", name: str, labels: list["Label"], ended: list[tuple["Track", "Outcome"]]
 ) -> None:
-    from alprd.lanes.tracking.tracker import Outcome
+    from alprd.lanes.tracking.outcomes import Outcome
 
     passed = [track for track, outcome in ended if outcome is Outcome.PASSAGE]
     unread = sum(outcome is Outcome.UNREAD for _, outcome in ended)

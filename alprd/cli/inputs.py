@@ -21,8 +21,8 @@ from alprd.vision.process import dedicate_process
 from alprd.vision.trace import Trace
 
 if TYPE_CHECKING:
+    from alprd.lanes.tracking.outcomes import Outcome
     from alprd.lanes.tracking.track import Track
-    from alprd.lanes.tracking.tracker import Outcome
 
 _VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".flv", ".3gp", ".dav"),

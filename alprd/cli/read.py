@@ -145,7 +145,7 @@ class _Printer:
         """Whether it printed anything."""
         from alprd.feed.events import host_name
         from alprd.lanes.events.passages import passage, unread
-        from alprd.lanes.tracking.tracker import Outcome
+        from alprd.lanes.tracking.outcomes import Outcome
 
         started_s, before = time.time(), self._events
         for track, outcome in reader.video(path, advance):

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 import cv2
 import numpy as np
 
+from alprd.lanes.tracking.outcomes import Outcome
 from alprd.lanes.tracking.sighting import Sighting
 from alprd.lanes.tracking.track import Track
-from alprd.lanes.tracking.tracker import Outcome
 from alprd.text import counted
 from alprd.vision.evaluation import sheet as paint
 from alprd.vision.evaluation.sheet import AMBER, GREEN, INK, Panel, Sheet

@@ -8,8 +8,9 @@ from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Frame, SourceError
 from alprd.lanes.sources.stream import Stream, rotation
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser
+from alprd.lanes.tracking.outcomes import Outcome
 from alprd.lanes.tracking.track import Track
-from alprd.lanes.tracking.tracker import Outcome, Tracker
+from alprd.lanes.tracking.tracker import Tracker
 from alprd.vision.engine import Engine
 
 # A file whose pictures end this much before its stated length was cut short.

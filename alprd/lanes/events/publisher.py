@@ -7,8 +7,8 @@ from alprd.feed.events import Event, no_read
 from alprd.feed.outbox import DRAFT_FIELD
 from alprd.feed.submission import Submission
 from alprd.lanes.events import evidence, passages
+from alprd.lanes.tracking.outcomes import Outcome
 from alprd.lanes.tracking.track import Track
-from alprd.lanes.tracking.tracker import Outcome
 from alprd.lanes.triggers.answers import Answer
 
 # The outcomes that make an event.

@@ -5,8 +5,9 @@ from alprd.lanes.events.publisher import EVENTS, Publisher, Sink
 from alprd.lanes.plateless.watcher import PlatelessWatcher
 from alprd.lanes.settings import Camera
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser
+from alprd.lanes.tracking.outcomes import Outcome
 from alprd.lanes.tracking.track import Track
-from alprd.lanes.tracking.tracker import Outcome, Tracker, is_held_up
+from alprd.lanes.tracking.tracker import Tracker, is_held_up
 from alprd.lanes.triggers.answers import Answer
 from alprd.report import Report
 

@@ -9,8 +9,9 @@ from alprd.lanes.plateless.movers import Mover, Movers
 from alprd.lanes.plateless.suspect import FAR, Classify, Suspect
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Frame
+from alprd.lanes.tracking.outcomes import Outcome
 from alprd.lanes.tracking.track import Track
-from alprd.lanes.tracking.tracker import Outcome, Tracker
+from alprd.lanes.tracking.tracker import Tracker
 from alprd.lanes.tracking.zone import Zone
 from alprd.vision.boxes import bounding_box
 

@@ -39,6 +39,8 @@ from alprd_kernels.cpu import full_range
 _READ_LOGIT = 1.0
 # Nor is one whose surroundings are this unlike a vehicle's.
 _NO_VEHICLE = -4.0
+# A plate that takes this share of the picture's width is a close-up.
+_CLOSE_UP = 0.6
 # Everything is searched this often, changed or not, for what the gate or a search has missed. Both
 # miss more in the dark. The first sweeps come sooner, for what stood there at the start.
 _SWEEP_S, _DARK_SWEEP_S, _FIRST_SWEEP_S = 4.0, 1.0, 0.3
@@ -137,7 +139,7 @@ class FrameAnalyser:
                 followed[track], track.followed_s = found.corners, time_s
                 continue
             asked = not (track and track.arrived)
-            on_vehicle = self._engine.checks.on_vehicle(searched, found.corners) if asked else None
+            on_vehicle = self._on_vehicle(searched, found) if asked else None
             is_likely = sweep or track or found.logit > _READ_LOGIT
             plate = None
             if is_likely and (on_vehicle is None or on_vehicle > _NO_VEHICLE or found.logit > 4):
@@ -152,6 +154,12 @@ class FrameAnalyser:
             seconds["read"] = time.perf_counter() - started
         hidden = [t for t in sought if t not in followed and _shows_an_end(t, pyramid, sightings)]
         return Look(sightings, followed, hidden, seconds | trace.seconds)
+
+    def _on_vehicle(self, pyramid: Pyramid, found: Detection) -> float:
+        """A plate that fills the picture has no surroundings to judge by."""
+        if bounding_box(found.corners)[2] > _CLOSE_UP * pyramid.level(0).shape[1]:
+            return found.logit
+        return self._engine.checks.on_vehicle(pyramid, found.corners)
 
     def _expected(self, track: Track, time_s: float) -> np.ndarray:
         """A vehicle that has halted is where it was, and not where its speed would take it."""

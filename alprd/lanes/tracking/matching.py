@@ -40,14 +40,17 @@ def _are_part_and_whole(first: str, second: str) -> bool:
     return is_part(fold(first), fold(second)) or is_part(fold(second), fold(first))
 
 
+def is_in_margin(track: Track) -> bool:
+    level = track.path.first.centre[1] / (track.frame_size[1] or math.inf)
+    return 0 < level < _MARGIN or level > 1 - _MARGIN
+
+
 def is_fixed(track: Track) -> bool:
     """A caption, a logo or a sign: it has never moved, and is on no vehicle."""
     if track.path.has_moved or track.arrived:
         return False
-    level = track.path.first.centre[1] / (track.frame_size[1] or math.inf)
-    is_in_margin = 0 < level < _MARGIN or level > 1 - _MARGIN
     # A trigger or an upload says that a vehicle is there, and gives it no time to move.
-    is_suspect = is_in_margin and not track.is_prompted
+    is_suspect = is_in_margin(track) and not track.is_prompted
     return track.on_vehicle < (_OFF_VEHICLE_IN_MARGIN if is_suspect else OFF_VEHICLE)
 
 

@@ -1,9 +1,7 @@
-"""Deciding which sightings belong to which vehicle, when it has arrived, and how it ended."""
+"""Deciding which sightings belong to which vehicle, when it has arrived, and when it has gone."""
 
-import enum
 import itertools
 import math
-from collections import deque
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -14,10 +12,11 @@ from alprd.feed.events import SURE
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.tracking import matching
-from alprd.lanes.tracking.sighting import Sighting, likeness
+from alprd.lanes.tracking.outcomes import NEAR_PX, PASSAGE_LOGIT, Outcome, Outcomes
+from alprd.lanes.tracking.sighting import Sighting
 from alprd.lanes.tracking.stacking import Stack
 from alprd.lanes.tracking.track import Track
-from alprd.text import fold, is_part
+from alprd.text import fold
 from alprd.vision.plate import Plate
 from alprd.vision.rectify import box_corners
 from alprd_kernels.search import Kernels
@@ -31,34 +30,9 @@ _UNDECIDED_S = 1.5
 _UNSURE_S = 1.2
 # From this confidence on, a track gets no more effort.
 SETTLED = 0.95
-# A plate that never gets this wide was too far off for a person to read either.
-NEAR_PX = 44
-# The logit for a vehicle's surroundings that a doubtful text needs to be a passage, and that an
-# illegible plate needs to be worth a person's look.
-_PASSAGE_LOGIT, _UNREAD_LOGIT = -2.0, 1.0
-# What a clear read adds to the second.
-_READ_WORTH = 5.0
-# The frames in which an illegible plate must have shown, if it moved and if it did not.
-_UNREAD_FRAMES = 2, 4
 # A plate that is narrower than this share of another, seen this lately, is further off.
 _NEARER, _IN_VIEW_S = 0.9, 1.0
 _MOST_REREADS = 3
-# Ended tracks are remembered, so that their fragments are known for what they are.
-_REMEMBERED, _PART_S = 32, 30.0
-
-
-class Outcome(enum.Enum):
-    """How a track ends. The values are what `alprd explain` says."""
-
-    PASSAGE = "a passage"
-    UNREAD = "unread: a vehicle, but its text is too unsure"
-    DISTANT = "counted only: it never came near enough to be read"
-    WRONG_WAY = "no event: it went against the camera's direction"
-    FIXED = "no event: it never moved, and is on no vehicle"
-    REPEAT = "no event: it belongs to a vehicle that has its own"
-    CLUTTER = "no event: too little says that it is a plate"
-
-
 _VEHICLES = Outcome.PASSAGE, Outcome.UNREAD, Outcome.WRONG_WAY
 
 
@@ -70,13 +44,6 @@ class Look:
     followed: dict[Track, np.ndarray] = field(default_factory=dict)  # unread, with their corners
     hidden: Sequence[Track] = ()  # still there, but partly behind something
     seconds: dict[str, float] = field(default_factory=dict)  # by stage; none where nothing moved
-
-
-@dataclass(frozen=True)
-class _Gone:
-    place: Sighting  # with the track's best patch
-    text: str
-    was_parked: bool  # and illegible
 
 
 class StackReader(Protocol):
@@ -92,7 +59,8 @@ class Tracker:
     def __init__(self, camera: Camera, reader: StackReader | None = None) -> None:
         self._camera, self._reader = camera, reader
         self.tracks: list[Track] = []
-        self._gone: deque[_Gone] = deque(maxlen=_REMEMBERED)
+        self._outcomes = Outcomes(camera)
+        self.outcome = self._outcomes.of
 
     def add(self, track: Track) -> Track:
         if self._reader:
@@ -101,6 +69,7 @@ class Tracker:
         return track
 
     def see(self, time_s: float, look: Look) -> None:
+        self._outcomes.started_s = min(self._outcomes.started_s, time_s)
         for track, outline in look.followed.items():
             track.follow(time_s, outline)
         # An upload may be hours late, and then shows an earlier visit.
@@ -215,54 +184,6 @@ class Tracker:
             return track.path.travel(direction) >= (-0.25 if waited else 1)
         return track.fusion.reads >= 2
 
-    def outcome(self, track: Track) -> Outcome:
-        """What the track would be, if it ended now."""
-        if track.arrived:
-            return Outcome.PASSAGE
-        if not track.located:
-            return Outcome.UNREAD
-        if self._camera.direction and track.path.travel(self._camera.direction) <= -1:
-            return Outcome.WRONG_WAY
-        if matching.is_fixed(track):
-            return Outcome.FIXED
-        if self._is_repeat(track):
-            return Outcome.REPEAT
-        confidence = track.plate.confidence
-        confirmed = (track.frames >= 2 or track.still) and track.on_vehicle > _PASSAGE_LOGIT
-        # A word on a vehicle is more often its make than its plate, so a person should look.
-        confirmed &= not track.plate.text.isalpha()
-        if (
-            track.plate.text
-            and confidence >= self._camera.min_confidence
-            and (confirmed or confidence >= SURE)
-        ):
-            return Outcome.PASSAGE
-        frames = 1 if track.still or confidence >= 0.5 else _UNREAD_FRAMES[not track.path.has_moved]
-        plate_logit = track.on_vehicle + _READ_WORTH * max(confidence, track.best.confidence)
-        if track.frames < frames or plate_logit < _UNREAD_LOGIT:
-            return Outcome.CLUTTER
-        return Outcome.UNREAD if track.path.widest_px >= NEAR_PX else Outcome.DISTANT
-
-    def _is_repeat(self, track: Track) -> bool:
-        if track.is_known:
-            return False
-        if 2 * track.frames_beside > track.frames and track.plate.confidence < 0.5:
-            return True  # a badge or a sticker
-        for gone in self._gone:
-            distance = math.dist(gone.place.centre, track.path.first.centre) / gone.place.width_px
-            is_recent = track.first_s - gone.place.time_s < _PART_S
-            if distance < 2 and is_recent and is_part(fold(track.text), fold(gone.text)):
-                return True
-            # A parked car whose plate is barely found would be reported each time that it is.
-            is_parked = gone.was_parked and distance < 0.5 and not track.path.has_moved
-            if (
-                is_parked
-                and track.plate.confidence < self._camera.min_confidence
-                and likeness(gone.place.patch, track.best.patch) >= matching.SAME_LOOK
-            ):
-                return True
-        return False
-
     def is_passage(self, track: Track) -> bool:
         return self.outcome(track) is Outcome.PASSAGE
 
@@ -281,16 +202,7 @@ class Tracker:
         self._join(ending)
         self.read_stacks(ending := gone(), last_chance=True)
         self.tracks = [track for track in self.tracks if track not in ending]
-        return [(track, self._close(track)) for track in ending]
-
-    def _close(self, track: Track) -> Outcome:
-        outcome = self.outcome(track)
-        if outcome in (Outcome.PASSAGE, Outcome.UNREAD) and not track.still:
-            place = Sighting(track.last_s, track.path.last.corners, patch=track.best.patch)
-            is_unread = outcome is Outcome.UNREAD
-            text = "" if is_unread else track.text
-            self._gone.append(_Gone(place, text, is_unread and not track.path.has_moved))
-        return outcome
+        return [(track, self._outcomes.close(track)) for track in ending]
 
     def _hold_s(self, track: Track) -> float:
         """An unsure track waits too, since it may be the start of one that is yet to be read."""
@@ -327,5 +239,5 @@ def is_worth_effort(track: Track) -> bool:
     """Whether more frames could make a passage of it."""
     is_on_the_move = bool(track.text) and not track.path.standing
     return (
-        track.on_vehicle > _PASSAGE_LOGIT or is_on_the_move
+        track.on_vehicle > PASSAGE_LOGIT or is_on_the_move
     ) and track.path.widest_px >= 0.85 * NEAR_PX

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from alprd.feed.events import Event, unix_time
 from alprd.lanes.settings import Trigger
 from alprd.lanes.sources.frame import Frame
+from alprd.lanes.tracking.outcomes import Outcome
 from alprd.lanes.tracking.track import Track
-from alprd.lanes.tracking.tracker import Outcome, Tracker
+from alprd.lanes.tracking.tracker import Tracker
 
 # How long after a window's end its frames may still be on their way from the camera.
 _GRACE_S = 1.5

@@ -13,6 +13,8 @@ def plate(text, x=100, y=100, confidence=0.98, others=(), width=100):
     return Plate(text, confidence, corners, None, candidates)
 
 
-def look(time_s, plates):
+def look(time_s, plates, **signs):
     """A plate without a text stands for an outline that could not be read."""
-    return Look([Sighting(time_s, np.float32(p.corners), p if p.text else None) for p in plates])
+    return Look(
+        [Sighting(time_s, np.float32(p.corners), p if p.text else None, **signs) for p in plates]
+    )

@@ -3,7 +3,8 @@ import random
 import pytest
 
 from alprd.lanes.settings import Camera
-from alprd.lanes.tracking.tracker import Outcome, Tracker
+from alprd.lanes.tracking.outcomes import Outcome
+from alprd.lanes.tracking.tracker import Tracker
 from tests.lanes.tracking.plates import look, plate
 
 
