@@ -14,7 +14,8 @@ from alprd.apps.reads import HELD, Read
 from alprd.text import edit_distance, fold
 
 _OCCUPANCY = "occupancy"
-_IS_MOTORCYCLE = f"(json_extract(records.body, '$.vehicle.type') IS '{MOTORCYCLE}')"
+_TYPE = "json_extract(records.body, '$.vehicle.type')"
+_IS_MOTORCYCLE = f"({_TYPE} IS '{MOTORCYCLE}')"
 _LIKELY = 4
 # Of the entries that are in no stay, the newest so many are offered to an attendant.
 _LOOSE_ENTRIES = 100
@@ -32,24 +33,33 @@ class ParkingApplication(Stays):
     def occupancy(self, time_s: float) -> int:
         """The vehicles inside, without motorcycles where those have their own places."""
         counted_s = self.ledger.noted(_OCCUPANCY, {}).get("counted_s", 0)
-        return max(0, self._inside(self._in_main_places, time_s, counted_s) + self._offset(time_s))
+        inside = self._stays(self._in_main_places, time_s) + self._unread(time_s, counted_s)[0]
+        return max(0, inside + self._offset(time_s))
 
-    def _inside(self, which: str, time_s: float, counted_s: float = 0) -> int:
-        """The open stays, and the unread vehicles that barriers have let in and not out.
-
-        `which` is a condition on the records. Overdue stays do not count: their exit was probably
-        missed. Nor do unread vehicles from before `counted_s`, which a count by hand includes.
-        """
+    def _stays(self, which: str, time_s: float) -> int:
+        """The open ones that meet a condition. An overdue stay's exit was probably missed."""
         query = f"SELECT count(*) FROM records WHERE overdue_s >= ? AND {which}"
-        stays = int(self.ledger.value(query, time_s))
+        return int(self.ledger.value(query, time_s))
+
+    def _unread(self, time_s: float, counted_s: float = 0) -> tuple[int, int]:
+        """The unread vehicles that barriers have let in, less those that they have let out.
+
+        The first figure is for the main places, and the second for those of motorcycles. A count by
+        hand includes the vehicles from before `counted_s`.
+        """
         if not self.settings.gates:
-            return stays
-        query = f"""SELECT total((role = ?) - (role = ?)) FROM records
+            return 0, 0
+        query = f"""SELECT {_TYPE}, sum((role = ?) - (role = ?)) FROM records
             JOIN reads USING (id) JOIN gate_vehicles USING (id)
             WHERE records.plate >= '?' AND records.plate < '@' AND opened_s > ?
-            AND state NOT IN ('dismissed', 'void') AND {which}"""
+            AND state NOT IN ('dismissed', 'void') GROUP BY 1"""
         since_s = max(counted_s, time_s - self.settings.longest_stay)
-        return stays + int(self.ledger.value(query, ENTRY, EXIT, since_s))
+        by_type = dict(self.ledger.run(query, ENTRY, EXIT, since_s).fetchall())
+        own = 0 if self.settings.motorcycle_capacity is None else by_type.get(MOTORCYCLE, 0)
+        # One of no known type is taken for the motorcycle that lacks an entry or an exit.
+        if own * (untyped := by_type.get(None, 0)) < 0:
+            own += max(-abs(own), min(untyped, abs(own)))
+        return sum(by_type.values()) - own, own
 
     def _offset(self, time_s: float) -> int:
         """What a count by hand adds. A stay that it took off is not taken off again as it ends."""
@@ -78,7 +88,7 @@ class ParkingApplication(Stays):
         free = capacity and max(0, capacity - inside - self._unused_reserved(time_s))
         places = {"occupancy": inside, "free": free}
         if (own := self.settings.motorcycle_capacity) is not None:
-            count = max(0, self._inside(_IS_MOTORCYCLE, time_s))
+            count = max(0, self._stays(_IS_MOTORCYCLE, time_s) + self._unread(time_s)[1])
             places |= {"motorcycle_occupancy": count, "motorcycle_free": max(0, own - count)}
         return places
 

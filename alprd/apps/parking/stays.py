@@ -129,6 +129,9 @@ class Stays(Barriers[Parking, ParkingRules]):
         rules = self.rules[case.reads[0].rules]
         seen = self.as_paid(self._vehicle(case, corrections), corrections)
         permits = self.terms(self.settings.permits, case.best.plate)
+        differs = permit_mismatch(permits, seen, case.reads[0].time_s)
+        if old and stands(old, case, **times) and vehicle_in(old) == seen:
+            differs = old.get("mismatch")  # the permits may have been edited since
         # A late read may tell the type, and so change the tariff.
         if (
             old
@@ -151,7 +154,7 @@ class Stays(Barriers[Parking, ParkingRules]):
             **times,
             "seen": rfc3339(case.reads[-1].time_s),
             "vehicle": vars(seen),
-            "mismatch": permit_mismatch(permits, seen, case.reads[0].time_s),
+            "mismatch": differs,
             "items": items,
             "paid_minor": paid_minor,
             "due_minor": 0 if state in ("inside", "review") else total(items) - paid_minor,

@@ -63,6 +63,14 @@ class Publisher:
         }
         self._sink.submit(_with_evidence(event, pictures))
 
+    def hand_over(self, plateless: Track, plate: Track) -> None:
+        """The plate goes on under the id of its vehicle, which may have paid at a gate already."""
+        if plateless in self._unsure:
+            self.discard(plate)
+            self._unsure.remove(plateless)
+            self._drafts.pop(plateless, None)  # the plate's own draft takes its place
+            plate.id, plate.told_unsure, plateless.published = plateless.id, True, True
+
     def tell_no_read(self, answer: Answer) -> None:
         event = no_read(answer.window.trigger, answer.reason, answer.earlier)
         frame = answer.window.nearest

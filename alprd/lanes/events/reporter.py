@@ -56,6 +56,9 @@ class Reporter:
     def _announce(self, tracks: list[Track]) -> None:
         for track in self._tracker.arrivals(tracks):
             self._analyser.describe(track)
+            is_new = len(track.announced) == 1 and not track.told_unsure
+            if is_new and (bearer := self._plateless.bearer_of(track)):
+                self._publisher.hand_over(bearer, track)
             self._publisher.announce(track, self._ahead_of(track))
 
     def _ahead_of(self, track: Track) -> list[Track]:

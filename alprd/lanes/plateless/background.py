@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from alprd.vision.boxes import containment
+from alprd.lanes.plateless.box import Box
 from alprd.vision.images import Grey
 
 _THUMBNAIL_PX = 160
@@ -23,7 +23,7 @@ _SAME_DETAIL = 0.55
 
 
 class Background:
-    """Boxes are (x, y, width, height) in the thumbnail's pixels, which are `scale` of a frame's."""
+    """Boxes are in the thumbnail's pixels, which are `scale` of a frame's."""
 
     def __init__(self, plane: Grey, time_s: float) -> None:
         self.frame_shape = plane.shape
@@ -39,8 +39,8 @@ class Background:
         doubled = cv2.resize(plane, (2 * self.size[0], 2 * self.size[1]))
         return cv2.resize(doubled, self.size, interpolation=cv2.INTER_AREA)
 
-    def update(self, plane: Grey, time_s: float) -> np.ndarray:
-        """The boxes (n, 4) of what moves."""
+    def update(self, plane: Grey, time_s: float) -> list[Box]:
+        """The boxes of what moves."""
         now = self.thumbnail = self._shrink(plane)
         step_s, self._time_s = time_s - self._time_s, time_s
         least = min(max(_CHANGE_SHARE * cv2.mean(now)[0], _LEAST_CHANGE), _MOST_CHANGE)
@@ -55,7 +55,7 @@ class Background:
         self._is_scene = cv2.bitwise_not(differs)
         cv2.accumulateWeighted(now, self._scene, min(1, step_s / _ADAPTS_S), self._is_scene)
         if cv2.countNonZero(differs) < _LEAST_PIXELS:
-            return np.empty((0, 4))
+            return []
         standing = self._quiet_s > _STANDS_S
         np.copyto(self._scene, now, where=standing)
         differs[standing] = 0
@@ -68,15 +68,15 @@ class Background:
     def _follow_exposure(self) -> None:
         """A camera darkens its whole picture for a white lorry, and so does a cloud."""
         known = self._is_scene[::4, ::4] > 0
-        if 4 * known.sum() > known.size:
-            gains = (self.thumbnail[::4, ::4][known] + 1.0) / (self._scene[::4, ::4][known] + 1)
-            self._scene *= np.median(gains)
+        gains = (self.thumbnail[::4, ::4][known] + 1.0) / (self._scene[::4, ::4][known] + 1)
+        if 4 * len(gains) > known.size:
+            self._scene *= np.sort(gains)[len(gains) // 2]
 
-    def within(self, box: np.ndarray) -> tuple[slice, slice]:
-        x, y, width, height = (round(side) for side in box.tolist())
+    def within(self, box: Box) -> tuple[slice, slice]:
+        x, y, width, height = map(round, box)
         return slice(max(y, 0), max(y + height, 0)), slice(max(x, 0), max(x + width, 0))
 
-    def is_only_light(self, box: np.ndarray) -> bool:
+    def is_only_light(self, box: Box) -> bool:
         """Whether the scene shows through, as it does in a shadow or a headlight's beam."""
         place = self.within(box)
         now, scene = (
@@ -86,38 +86,26 @@ class Background:
         return bool(now @ scene > _SAME_DETAIL * np.sqrt((now @ now) * (scene @ scene)))
 
 
-def _pieces(differs: Grey, moving: Grey) -> np.ndarray:
+def _pieces(differs: Grey, moving: Grey) -> list[Box]:
     # A 2x2 kernel has no middle, so the second step must shift back what the first has shifted.
     solid = cv2.dilate(cv2.erode(differs, _SPECK), _SPECK, anchor=(0, 0))
     solid = cv2.morphologyEx(solid, cv2.MORPH_CLOSE, _GAP)
     outlines, _ = cv2.findContours(solid, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     boxes = [
-        (x, y, width, height)
+        Box(x, y, width, height)
         for x, y, width, height in map(cv2.boundingRect, outlines)
         if width * height >= _LEAST_PIXELS
         and cv2.countNonZero(moving[y : y + height, x : x + width]) >= _LEAST_MOVING
     ]
-    return _joined(np.array(sorted(boxes, key=lambda box: -box[2] * box[3]), float).reshape(-1, 4))
+    return _joined(sorted(boxes, key=lambda box: -box.area))
 
 
-def _joined(boxes: np.ndarray) -> np.ndarray:
+def _joined(boxes: list[Box]) -> list[Box]:
     """Largest first, each with the smaller pieces that lie mostly within it."""
-    if len(boxes) < 2:
-        return boxes
-    inside = containment(grown(boxes, _JOINED), boxes) > 0.4
-    kept, free = [], np.ones(len(boxes), bool)
-    for i in range(len(boxes)):
-        if free[i]:
-            kept.append(union(boxes[inside[i] & free]))
-            free &= ~inside[i]
-    return np.array(kept)
-
-
-def grown(boxes: np.ndarray, share: float) -> np.ndarray:
-    """Boxes (n, 4) with a margin of that share of their size."""
-    return boxes + share * np.sqrt(boxes[:, 2:3] * boxes[:, 3:]) * (-1, -1, 2, 2)
-
-
-def union(boxes: np.ndarray) -> np.ndarray:
-    low = boxes[:, :2].min(0)
-    return np.concatenate([low, (boxes[:, :2] + boxes[:, 2:]).max(0) - low])
+    kept = []
+    while boxes:
+        reach = boxes[0].grown(_JOINED)
+        pieces = [box for box in boxes if reach.containment(box) > 0.4]
+        kept.append(Box.around(pieces))
+        boxes = [box for box in boxes if box not in pieces]
+    return kept

@@ -3,10 +3,9 @@
 import math
 
 import cv2
-import numpy as np
 
-from alprd.lanes.plateless.background import Background, grown
-from alprd.vision.boxes import containment, iou
+from alprd.lanes.plateless.background import Background
+from alprd.lanes.plateless.box import Box
 from alprd.vision.images import Grey
 
 # One that is neither seen nor standing where it was has gone after this long.
@@ -27,7 +26,7 @@ _UNCHANGED = 7
 class Mover:
     """Its boxes are in the thumbnail's pixels."""
 
-    def __init__(self, box: np.ndarray, time_s: float, picture: tuple[int, int]) -> None:
+    def __init__(self, box: Box, time_s: float, picture: tuple[int, int]) -> None:
         """`picture` is the thumbnail's width and height."""
         self.box = self.first_box = box
         self.whole_box = box  # the last that was more than a piece, such as a driver's arm
@@ -38,10 +37,10 @@ class Mover:
         self.looks = 1
         self.look: Grey | None = None  # as it last moved
         self.whole_look: Grey | None = None  # of its `whole_box`
-        self._velocity = np.zeros(2)
+        self._velocity = 0.0, 0.0
 
     @classmethod
-    def standing(cls, box: np.ndarray, background: Background, time_s: float) -> "Mover":
+    def standing(cls, box: Box, background: Background, time_s: float) -> "Mover":
         """One that is known to be there, though this background has not seen it come."""
         mover = cls(box, time_s, background.size)
         mover.looks = _OWN_LOOKS
@@ -50,26 +49,26 @@ class Mover:
 
     @property
     def size(self) -> float:
-        return math.sqrt(self.box[2] * self.box[3])
+        return self.box.size
 
     @property
-    def course(self) -> np.ndarray:
-        return _centre(self.box) - _centre(self.first_box)
+    def course(self) -> tuple[float, float]:
+        return self.first_box.way_to(self.box)
 
     @property
     def edges(self) -> int:
         """How many of the picture's edges it touches."""
-        (x, y, width, height), (right, foot) = self.box.tolist(), self._picture
+        (x, y, width, height), (right, foot) = self.box, self._picture
         return (x < 1) + (y < 1) + (x + width > right - 1) + (y + height > foot - 1)
 
     def may_be_front_of(self, other: "Mover") -> bool:
         """Whether this new one has appeared just beyond the other, as from behind a post."""
-        is_near = containment(grown(other.box[None], _POST), self.box[None])[0, 0] > 0
-        return bool(self.starts_inside and self.size < other.size and is_near)
+        is_smaller = self.starts_inside and self.size < other.size
+        return is_smaller and other.box.grown(_POST).shared(self.box) > 0
 
-    def leaves(self, box: np.ndarray) -> bool:
+    def leaves(self, box: Box) -> bool:
         """Whether it has gone away from that box, beside which it appeared."""
-        return bool(self.course @ (_centre(self.first_box) - _centre(box)) > 0)
+        return _are_one_way(self.course, box.way_to(self.first_box))
 
     def goes_on_as(self, other: "Mover") -> bool:
         """Whether this one, which has gone, is the other.
@@ -80,31 +79,31 @@ class Mover:
             return False
         if self.edges or not other.starts_inside:
             return False
-        gap = np.linalg.norm(_centre(other.first_box) - _centre(self.box))
-        return bool(gap < _REACH * max(self.size, other.size) and self.course @ other.course > 0)
+        gap = math.hypot(*self.box.way_to(other.first_box))
+        return gap < _REACH * max(self.size, other.size) and _are_one_way(self.course, other.course)
 
-    def expected(self, time_s: float) -> np.ndarray:
-        box = self.box.copy()
-        box[:2] += self._velocity * min(time_s - self.moved_s, _LOST_S)
-        return box
+    def expected(self, time_s: float) -> Box:
+        (x, y, width, height), (across, down) = self.box, self._velocity
+        ahead_s = min(time_s - self.moved_s, _LOST_S)
+        return Box(x + across * ahead_s, y + down * ahead_s, width, height)
 
-    def move(self, box: np.ndarray, time_s: float) -> None:
-        # The edge that has moved less tells its speed. The other may have gained or lost a piece.
-        near = box[:2] - self.box[:2]
-        far = near + box[2:] - self.box[2:]
-        step = np.where(near * far > 0, np.where(abs(near) < abs(far), near, far), 0)
-        velocity = step / max(time_s - self.moved_s, 0.02)
-        self._velocity = (self._velocity + velocity) / 2 if self.looks > 1 else velocity
-        self.box, self.looks = box, self.looks + 1
-        if 2 * box[2:].prod() > self.whole_box[2:].prod():
+    def move(self, box: Box, time_s: float) -> None:
+        step_s, last = max(time_s - self.moved_s, 0.02), self.box
+        across = _step(box.x - last.x, box.right - last.right) / step_s
+        down = _step(box.y - last.y, box.foot - last.foot) / step_s
+        if self.looks > 1:
+            across, down = (self._velocity[0] + across) / 2, (self._velocity[1] + down) / 2
+        self.box, self.looks, self._velocity = box, self.looks + 1, (across, down)
+        if 2 * box.area > self.whole_box.area:
             self.whole_box = box
         self.moved_s = self.present_s = self.alone_s = time_s
 
-    def coast(self, time_s: float, within: np.ndarray) -> None:
-        box = self.expected(time_s)
-        box[2:] = np.minimum(box[2:], within[2:])
-        box[:2] = box[:2].clip(within[:2], within[:2] + within[2:] - box[2:])
-        self.box, self.moved_s, self.present_s = box, time_s, time_s
+    def coast(self, time_s: float, within: Box) -> None:
+        x, y, width, height = self.expected(time_s)
+        width, height = min(width, within.width), min(height, within.height)
+        x = min(max(x, within.x), within.right - width)
+        y = min(max(y, within.y), within.foot - height)
+        self.box, self.moved_s, self.present_s = Box(x, y, width, height), time_s, time_s
 
     def note_look(self, background: Background) -> None:
         self.look = background.thumbnail[background.within(self.box)]
@@ -119,19 +118,24 @@ class Mover:
         )
 
     def rest(self, time_s: float) -> None:
-        self.present_s, self.alone_s, self._velocity = time_s, time_s, np.zeros(2)
+        self.present_s, self.alone_s, self._velocity = time_s, time_s, (0.0, 0.0)
 
 
-def _centre(box: np.ndarray) -> np.ndarray:
-    return box[:2] + box[2:] / 2
+def _step(near: float, far: float) -> float:
+    """The edge that has moved less tells the speed. The other may have gained or lost a piece."""
+    return min(near, far, key=abs) if near * far > 0 else 0
+
+
+def _are_one_way(first: tuple[float, float], second: tuple[float, float]) -> bool:
+    return first[0] * second[0] + first[1] * second[1] > 0
 
 
 class Movers:
     def __init__(self) -> None:
         self.present: list[Mover] = []
 
-    def update(self, boxes: np.ndarray, background: Background, time_s: float) -> None:
-        """`boxes` (n, 4) are what the background has just found."""
+    def update(self, boxes: list[Box], background: Background, time_s: float) -> None:
+        """`boxes` are what the background has just found."""
         earlier, pieces = list(self.present), self._assign(boxes, time_s, background.size)
         for mover in earlier:
             if mover.moved_s < time_s and mover.looks > 2 and mover.is_where_it_was(background):
@@ -149,26 +153,29 @@ class Movers:
     def drop(self, mover: Mover) -> None:
         self.present = [other for other in self.present if other is not mover]
 
-    def _assign(self, boxes: np.ndarray, time_s: float, picture: tuple[int, int]) -> list[Mover]:
+    def _assign(self, boxes: list[Box], time_s: float, picture: tuple[int, int]) -> list[Mover]:
         """Gives each box to its movers, or to a new one. Returns the movers that were pieces."""
-        movers = list(self.present)
-        if not len(boxes):
-            return []
-        expected = np.array([mover.expected(time_s) for mover in movers]).reshape(-1, 4)
-        touches = containment(grown(expected, 0.15), boxes) > _OVERLAP
-        fits = (iou(expected, boxes) + 1e-3) * touches
+        fits: dict[Box, dict[Mover, float]] = {box: {} for box in boxes}
+        best: dict[Mover, Box] = {}
+        for mover in self.present:
+            expected = mover.expected(time_s)
+            reach = expected.grown(0.15)
+            own = {box: expected.iou(box) for box in boxes if reach.containment(box) > _OVERLAP}
+            for box, fit in own.items():
+                fits[box][mover] = fit
+            if own:
+                best[mover] = max(own, key=own.__getitem__)
         pieces = []
-        for j, box in enumerate(boxes):
-            near = [i for i in np.argsort(-fits[:, j]).tolist() if touches[i, j]]
-            owners = [movers[i] for i in near if fits[i].argmax() == j]
-            if not owners:
+        for box, fit_of in fits.items():
+            near = sorted(fit_of, key=fit_of.__getitem__, reverse=True)
+            if not (owners := [mover for mover in near if best[mover] is box]):
                 new = Mover(box, time_s, picture)
-                new.parent = movers[near[0]] if near else None
+                new.parent = near[0] if near else None
                 self.present.append(new)
                 continue
             known = [mover for mover in owners if mover.looks >= _OWN_LOOKS] or owners[:1]
             pieces += [mover for mover in owners if mover not in known]
-            is_merged = len(known) > 1 and fits[movers.index(known[0]), j] < 0.6
+            is_merged = len(known) > 1 and fit_of[known[0]] < 0.6
             for mover in known:
                 if mover is known[0] and not (is_merged and time_s - mover.alone_s < 1):
                     mover.move(box, time_s)

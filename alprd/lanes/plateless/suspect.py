@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from alprd.lanes.plateless.background import Background, grown
+from alprd.lanes.plateless.background import Background
+from alprd.lanes.plateless.box import Box
 from alprd.lanes.plateless.movers import Mover
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.tracking.sighting import Sighting
@@ -36,7 +37,7 @@ class Suspect:
 
     def __init__(self, mover: Mover, frame: Frame, scale: float) -> None:
         self.mover = mover
-        self.track = track = Track(Sighting(frame.time_s, box_corners(*mover.box * scale)))
+        self.track = track = Track(Sighting(frame.time_s, box_corners(*mover.box.scaled(scale))))
         track.located, track.is_plateless, track.frame_size = False, True, frame.size
         self.plates: set[Track] = set()  # that have shown on it
         self.has_travelled = False
@@ -46,11 +47,11 @@ class Suspect:
         self._judged_merit = self._chance = 0.0
         self._checked_s = -math.inf  # when it was last looked at while at rest
         # The boxes and plates of the vehicles whose front it may be.
-        self._behind: list[tuple[np.ndarray, set[Track]]] = []
+        self._behind: list[tuple[Box, set[Track]]] = []
 
     def resume(self, track: Track, frame: Frame, scale: float, classify: Classify) -> bool:
         """Goes on with a track from before a restart. False where its vehicle has gone."""
-        view = around_box(*(self.mover.box * scale).tolist())
+        view = around_box(*self.mover.box.scaled(scale))
         if classify(frame.cut(view)).of_vehicle <= _LEAST_CHANCE:
             return False
         self.track, self.vehicle = track, track.plate.vehicle or Vehicle()
@@ -61,11 +62,11 @@ class Suspect:
     def note_parked(self, plates: Iterable[Track], scale: float) -> None:
         """A parked car that drives off first shows as a sliver of itself."""
         for plate in (plate for plate in plates if plate.path.standing):
-            if _holds(self.mover.box * scale, plate.path.last, 2):
+            if _holds(self.mover.box.scaled(scale), plate.path.last, 2):
                 self.plates.add(plate)
 
     def note_plates(self, plates: Iterable[Track], scale: float, time_s: float) -> None:
-        box = grown(self.mover.box[None], 0.1)[0] * scale
+        box = self.mover.box.grown(0.1).scaled(scale)
         for plate in plates:
             # Not that of a parked car which it passes.
             is_its_own = plate.first_s > self.mover.first_s - 0.5 or not plate.path.standing
@@ -89,7 +90,7 @@ class Suspect:
     def follow(self, frame: Frame, background: Background, zone: Zone) -> None:
         """Keeps the frame if it shows the vehicle better than any before."""
         mover, track = self.mover, self.track
-        corners = box_corners(*mover.box * background.scale)
+        corners = box_corners(*mover.box.scaled(background.scale))
         track.frames = mover.looks
         track.follow(frame.time_s, corners)
         if mover.alone_s < frame.time_s or mover.size < _LEAST_SIZE * max(background.size):
@@ -120,7 +121,7 @@ class Suspect:
         if not self._checked_s < self.mover.moved_s < frame.time_s - _REST_S:
             return False
         self._checked_s = frame.time_s
-        view = around_box(*(self.mover.whole_box * scale).tolist())
+        view = around_box(*self.mover.whole_box.scaled(scale))
         return classify(frame.cut(view)).of_vehicle < _EMPTY_ROAD
 
     def looks_like_a_vehicle(self, classify: Classify, is_final: bool) -> bool:
@@ -136,10 +137,6 @@ class Suspect:
         return self._chance > _LEAST_CHANCE
 
 
-def _holds(box: np.ndarray, plate: Sighting, margin: float) -> bool:
+def _holds(box: Box, plate: Sighting, margin: float) -> bool:
     """`margin` is in plate widths."""
-    (x, y, width, height), margin_px = box.tolist(), margin * plate.width_px
-    across, down = plate.centre
-    return x - margin_px < across < x + width + margin_px and (
-        y - margin_px < down < y + height + margin_px
-    )
+    return box.padded(margin * plate.width_px).holds(plate.centre)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from alprd.lanes.plateless.background import Background
+from alprd.lanes.plateless.box import Box
 from alprd.lanes.plateless.movers import Mover, Movers
 from alprd.lanes.plateless.suspect import FAR, Classify, Suspect
 from alprd.lanes.settings import Camera
@@ -88,7 +89,7 @@ class PlatelessWatcher:
         for track in [track for track in tracks if track.is_plateless and track.told_unsure]:
             if track.frame_size != frame.size:
                 continue
-            box = bounding_box(track.path.last.corners).astype(float) / background.scale
+            box = Box(*bounding_box(track.path.last.corners).tolist()).scaled(1 / background.scale)
             mover = Mover.standing(box, background, frame.time_s)
             suspect = Suspect(mover, frame, background.scale)
             suspect.note_plates((t for t in tracks if t.located), background.scale, frame.time_s)
@@ -99,18 +100,30 @@ class PlatelessWatcher:
                 self._movers.present.append(mover)
                 self._suspects[mover] = suspect
 
-    def ahead_of(self, track: Track) -> list[Track]:
-        """The vehicles that are known to wait, and are nearer than the one with this plate."""
-        level = track.path.last.centre[1] / (self._background.scale if self._background else 1)
-        # Seen from above, a plate at the same distance would be in the lower half of the box.
+    def _waiting(self) -> list[Suspect]:
         return [
-            suspect.track
+            suspect
             for mover, suspect in self._suspects.items()
             if suspect.track.told_unsure
             and not suspect.track.published
             and mover in self._movers.present
-            and level < mover.whole_box[1] + mover.whole_box[3] / 2
         ]
+
+    def ahead_of(self, track: Track) -> list[Track]:
+        """The vehicles that are known to wait, and are nearer than the one with this plate."""
+        level = track.path.last.centre[1] / (self._background.scale if self._background else 1)
+        # Seen from above, a plate at the same distance would be in the lower half of the box.
+        boxes = {suspect.track: suspect.mover.whole_box for suspect in self._waiting()}
+        return [other for other, box in boxes.items() if level < box.y + box.height / 2]
+
+    def bearer_of(self, plate: Track) -> Track | None:
+        """The vehicle that is known to wait, and on which this plate has now shown."""
+        for suspect in self._waiting():
+            assert self._background
+            suspect.note_plates([plate], self._background.scale, plate.last_s)
+            if plate in suspect.plates and suspect.track not in self.ahead_of(plate):
+                return suspect.track
+        return None
 
     def _note_size(self, first_s: float, size: float) -> None:
         sizes = self._read_sizes
@@ -134,25 +147,33 @@ class PlatelessWatcher:
             if self._suspects.get(mover) is not suspect:  # it has just been taken over
                 continue
             has_gone = mover not in self._movers.present or time_s - mover.present_s > _PLATE_S
-            may_be_hidden = not mover.edges and time_s - mover.present_s < _HIDDEN_S
-            others = self._suspects.values() if has_gone and may_be_hidden else ()
-            if heir := next(filter(suspect.goes_on_as, others), None):
-                self._forget(mover)
-                suspect.take_over(heir)
-                self._suspects[heir.mover] = suspect
+            if has_gone and (heir := self._hand_over(suspect, time_s)):
                 yield heir.track, False, True
                 continue
-            # A doubtful plate on it may yet turn out to be one. One that stays was a caption.
-            is_open = time_s - mover.present_s < self._camera.hold_s + _PLATE_S and any(
-                plate.whole() in self._tracker.tracks for plate in suspect.plates
-            )
-            is_open |= may_be_hidden and suspect.has_travelled
-            if has_gone and not is_open:
+            if is_over := has_gone and not self._is_open(suspect, time_s):
                 self._forget(mover)
-            is_final = (has_gone and not is_open) or time_s - mover.moved_s > _PARKED_S
+            is_final = is_over or time_s - mover.moved_s > _PARKED_S
             if suspect.merit and not suspect.track.published:
                 is_due = is_final or time_s - suspect.track.first_s > _PLATE_S
                 yield suspect.track, is_due and self._is_vehicle(suspect, is_final), is_final
+
+    def _hand_over(self, suspect: Suspect, time_s: float) -> Suspect | None:
+        """Where one that has gone has come out as another, it takes that one's place."""
+        others = self._suspects.values() if _may_be_hidden(suspect.mover, time_s) else ()
+        if heir := next(filter(suspect.goes_on_as, others), None):
+            self._forget(suspect.mover)
+            suspect.take_over(heir)
+            self._suspects[heir.mover] = suspect
+        return heir
+
+    def _is_open(self, suspect: Suspect, time_s: float) -> bool:
+        """For one that has gone: whether more may yet be learnt of it."""
+        if suspect.has_travelled and _may_be_hidden(suspect.mover, time_s):
+            return True
+        # A doubtful plate on it may yet turn out to be one. One that stays was a caption.
+        return time_s - suspect.mover.present_s < self._camera.hold_s + _PLATE_S and any(
+            plate.whole() in self._tracker.tracks for plate in suspect.plates
+        )
 
     def _forget(self, mover: Mover) -> None:
         del self._suspects[mover]
@@ -161,15 +182,22 @@ class PlatelessWatcher:
     def _is_vehicle(self, suspect: Suspect, is_final: bool) -> bool:
         track, direction = suspect.track, self._camera.direction
         sizes = sorted(self._read_sizes.values()) or [0]
+        plates = [plate.whole() for plate in suspect.plates]
+        if track.told_unsure and not is_final:  # it is not withdrawn for a plate that may arrive
+            plates = [p for p in plates if p.arrived or p.told_unsure or p.published]
         if (
             not suspect.has_travelled
             or track.has_no_read
             or suspect.size < _NEAR * sizes[len(sizes) // 4]
             or (direction and track.path.travel(direction) <= -1)
-            or any(self._tracker.outcome(plate.whole()) in _ACCOUNTED for plate in suspect.plates)
+            or any(self._tracker.outcome(plate) in _ACCOUNTED for plate in plates)
             or not suspect.looks_like_a_vehicle(self._classify, is_final)
         ):
             return False
         if self._camera.vehicle:
             track.plate = replace(track.plate, vehicle=suspect.vehicle)
         return True
+
+
+def _may_be_hidden(mover: Mover, time_s: float) -> bool:
+    return not mover.edges and time_s - mover.present_s < _HIDDEN_S

@@ -113,6 +113,29 @@ def test_an_unread_motorcycle_that_is_let_in_takes_a_motorcycles_place(gated):
     assert (places["free"], places["motorcycle_free"]) == (1, 0)
 
 
+@pytest.mark.parametrize(("at_entry", "at_exit"), [(BIKE, []), ([], BIKE)])
+def test_an_unread_motorcycle_that_is_named_at_one_gate_only_frees_its_place(
+    gated, at_entry, at_exit
+):
+    park = gated("capacity: 2\nmotorcycle_capacity: 2")
+    assert enter(park, "CAR1", ["car"]) == enter(park, "BIKE1", BIKE) == "granted visitor"
+    for gate, looks in (("in", at_entry), ("out", at_exit)):
+        bike = park.arrive(gate, "", looks=looks)
+        park.order("open", gate, bike)
+        park.leave(bike, "down")
+        park.wait(100)
+    places = park.app.places(park.now_s)
+    assert (places["free"], places["motorcycle_free"]) == (1, 1)
+
+
+def test_a_stay_that_is_over_keeps_its_mismatch_when_the_permit_is_edited(tmp_path):
+    park = Bench(tmp_path, "parking", SECTION + "permits: own.csv", own="plate,type\nP1,car\n")
+    park.take(seen(read("a", "P1", "08:00"), "truck"), read("b", "P1", "08:30"))
+    park.write_list("own", "plate,type\nP1,truck\n")
+    park.take(read("b", "P1", "08:30:05"))
+    assert park.records("mismatch") == [({"type": "car"},)]
+
+
 def test_without_places_of_its_own_a_motorcycle_takes_a_cars(tmp_path):
     park = Bench(tmp_path, "parking", SECTION + "capacity: 1")
     park.take(seen(read("a", "A1", "08:00"), *BIKE))

@@ -212,9 +212,14 @@ def test_an_unsure_one_names_the_read_one_that_waits_before_it(queued):
     assert (kind, behind) == ("unsure", [first])
 
 
-def test_one_whose_plate_is_uncovered_does_not_queue_behind_itself():
+def test_one_whose_plate_is_uncovered_stays_one_vehicle_and_does_not_queue_behind_itself():
     bench = Bench(plateless=True)
     bench.play([Visit("", 1, 99)], 0, 5)
-    bench.play([Visit("KA RT 4827", 1, 99)], 5, 7)
-    assert ("arrival", "KART4827", []) in bench.told("behind")
-    assert ("unsure", None, "withdrawn") in bench.told("state")
+    (id,) = bench.drafts
+    bench.play([Visit("KA RT 4827", 1, 6)], 5, 15)
+    assert bench.told("passage", "behind") == [
+        ("unsure", None, id, []),
+        ("arrival", "KART4827", id, []),
+        ("passage", "KART4827", id, None),
+    ]
+    assert not bench.drafts
