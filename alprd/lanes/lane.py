@@ -52,10 +52,10 @@ class Lane:
     def trigger(self, trigger: Event, now_s: float) -> None:
         self._answers.open(trigger, passages.wall_offset_s(), now_s)
         for recent in self._recent:
-            if self._answers.wants(recent.frame.time_s):
+            if self._answers.wants(recent.time_s):
                 if recent.tracks is None and self._camera.trigger:
                     recent.tracks = self._read(recent.frame)
-                self._answers.note(recent.frame, recent.tracks or {})
+                self._answers.note(recent.time_s, recent.frame, recent.tracks or {})
 
     def frame(self, frame: Frame, in_time: bool = True) -> None:
         """A frame that is not `in_time`, since newer ones wait, is read only for a trigger."""
@@ -67,7 +67,7 @@ class Lane:
         due = frame.time_s >= self._watch_s() or (frame.still and not self._camera.trigger)
         if (wanted and (in_time or is_kept)) or (in_time and due):
             tracks = self._read(frame)
-            self._answers.note(frame, tracks)
+            self._answers.note(frame.time_s, frame, tracks)
         elif wanted or due:
             self._report.count("frames_dropped", self._name)
         if is_kept:

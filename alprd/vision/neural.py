@@ -12,7 +12,7 @@ from alprd.vision.engine import Engine
 from alprd.vision.finding.find import Finder
 from alprd.vision.finding.verify import Detection
 from alprd.vision.formats.regions import known_regions, resolve
-from alprd.vision.formats.syntax import Syntax
+from alprd.vision.formats.syntax import syntax_of
 from alprd.vision.images import Grey
 from alprd.vision.networks.backend import CPU, Backend
 from alprd.vision.networks.network import Network, model_file
@@ -35,7 +35,7 @@ class NeuralEngine(Engine):
     ) -> None:
         named = resolve(regions)
         self.finder = Finder(model, backend)
-        self._syntax = Syntax(named or tuple(known_regions().values()))
+        self._syntax = syntax_of(named or tuple(known_regions().values()))
         self._issuers = Issuers(named, model, backend)
         super().__init__(model, backend)
         self.reader = Network("reader", model, backend)

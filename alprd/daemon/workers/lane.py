@@ -4,7 +4,7 @@ import logging
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from alprd.daemon.worker import MISCONFIGURED, SupervisorChannel
@@ -28,8 +28,8 @@ from alprd.vision.process import dedicate_process
 _TURN_S, _BUSY_S = 0.25, 0.02
 # Under overload, analysis yields to decoding and to the hub.
 _NICENESS = 3
-# Frames held while the lane is busy.
-_BACKLOG = 12
+# Frames held while the lane is busy. The decoder never gives back the memory that they took.
+_BACKLOG = 9
 # Waiting frames are all read while that takes less than this, plus this share of their own time.
 # A lane that is slower cannot catch up, and goes on to the newest.
 _CATCH_UP_S, _CATCH_UP_SHARE = 0.1, 0.7
@@ -102,9 +102,9 @@ def drive(
             wishes = lane.wanted_s(), preview.wanted_s()
             buffer.wanted_s = min((time_s for time_s in wishes if time_s is not None), default=None)
         ready = link.wait(_BUSY_S if is_busy() else _TURN_S, capture.fileno(), control.socket)
-        (taken, dropped), taken_s = capture.take(), time.monotonic()
-        frames = [update for update in taken if isinstance(update, Frame)]
-        for update in taken:
+        updates, dropped = capture.take()
+        frames, is_silent = sum(isinstance(update, Frame) for update in updates), not updates
+        for update, in_time in _in_turn(updates):
             if isinstance(update, Down):
                 lane.down(update, time.monotonic())
                 if update.reason == "ended":
@@ -113,23 +113,20 @@ def drive(
             elif isinstance(update, Quiet):
                 lane.quiet(time.monotonic() - _UPLOAD_S)
             else:
-                allowed_s = _CATCH_UP_S + _CATCH_UP_SHARE * (update.time_s - frames[0].time_s)
-                is_quick = time.monotonic() - taken_s < allowed_s
-                lane.frame(update, in_time=not live or is_quick or update is frames[-1])
+                lane.frame(update, in_time or not live)
                 report.position_s, frame_s = 0 if live else update.position_s, update.time_s
-                dropped += update.skipped
+                dropped, preview.frame = dropped + update.skipped, update
         for trigger in link.exchange():
             lane.trigger(trigger, time.monotonic())
-        preview.frame = frames[-1] if frames else preview.frame
         if control.socket in ready:
             control.serve(lambda request: preview.answer(request, lane.tracks))
         now_s, held_s = time.monotonic(), buffer.packet_s if buffer else -math.inf
-        if not taken:
+        if is_silent:
             lane.idle(now_s)
             if now_s - max(capture.alive_s, held_s) > 3 * camera.timeout_s + _STUCK_S:
                 log.error("the camera's driver is stuck; starting afresh")
                 return 1
-        report.count("frames", name, by=len(frames) + dropped)
+        report.count("frames", name, by=frames + dropped)
         report.count("frames_dropped", name, by=dropped)
         report.gauges["frame_age_seconds", name] = now_s - max(frame_s, held_s)
         link.describe(report)
@@ -138,3 +135,15 @@ def drive(
     link.close(_HAND_OVER_S)
     supervisor.progress(now=True)
     return 0
+
+
+def _in_turn(updates: list[Frame | Down | Quiet]) -> Iterator[tuple[Frame | Down | Quiet, bool]]:
+    """Each with whether there is time to read it. It empties the list, to free each picture."""
+    times = [update.time_s for update in updates if isinstance(update, Frame)]
+    started_s, left = time.monotonic(), len(times)
+    while updates:
+        if isinstance(update := updates.pop(0), Frame):
+            allowed_s, left = _CATCH_UP_S + _CATCH_UP_SHARE * (update.time_s - times[0]), left - 1
+            yield update, not left or time.monotonic() - started_s < allowed_s
+        else:
+            yield update, True

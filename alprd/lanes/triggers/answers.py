@@ -1,5 +1,6 @@
 """Answering each trigger once: with the vehicle that it was for, or with why there is none."""
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
 
@@ -67,14 +68,15 @@ class Answers:
     def wants(self, time_s: float) -> bool:
         return any(window.start_s <= time_s <= window.end_s for window in self.windows)
 
-    def note(self, frame: Frame, tracks: dict[Track, float]) -> None:
-        """Credits the tracks in a frame, by their quality there, to the windows that it lies in."""
+    def note(self, time_s: float, frame: Frame, tracks: dict[Track, float]) -> None:
+        """Credits the tracks of that time, by their quality, to the windows that it lies in."""
         for window in self.windows:
-            if not window.start_s <= frame.time_s <= window.end_s:
+            if not window.start_s <= time_s <= window.end_s:
                 continue
-            off_s = abs(frame.time_s - window.time_s)
-            if window.nearest is None or off_s < abs(window.nearest.time_s - window.time_s):
+            nearest_s = window.nearest.time_s if window.nearest else math.inf
+            if abs(frame.time_s - window.time_s) < abs(nearest_s - window.time_s):
                 window.nearest = frame
+            off_s = abs(time_s - window.time_s)
             for track, quality in tracks.items():
                 # What shows at the trigger's own moment is likeliest the vehicle that fired it.
                 window.seen[track] = max(window.seen.get(track, 0), quality / (1 + 4 * off_s))

@@ -174,3 +174,9 @@ class Syntax:
         if not candidates or len(candidates[0].text) not in _LENGTHS:
             return []
         return [candidate for candidate in candidates if len(candidate.text) in _LENGTHS]
+
+
+@functools.lru_cache(16)
+def syntax_of(regions: tuple[Region, ...]) -> Syntax:
+    """That of all regions takes megabytes, which forked lanes can then share."""
+    return Syntax(regions)

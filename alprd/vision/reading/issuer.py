@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from alprd.vision.formats.regions import Region, known_regions
-from alprd.vision.formats.syntax import Syntax
+from alprd.vision.formats.syntax import syntax_of
 from alprd.vision.networks.backend import CPU, Backend
 from alprd.vision.networks.network import Network
 from alprd.vision.reading.legends import STRIPS, Lexicon
@@ -49,7 +49,7 @@ class Issuers:
         self._lexicon = Lexicon()
         self._named = {region.code for region in named}
         regions = known_regions() | {region.code: region for region in named}
-        self._syntax, self._count = Syntax(list(regions.values())), len(regions)
+        self._syntax, self._count = syntax_of(tuple(regions.values())), len(regions)
 
     def name(self, pyramid: Pyramid, corners: np.ndarray, text: str) -> str | None:
         return self.decide(self.look(pyramid, corners), text)
