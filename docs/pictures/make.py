@@ -6,24 +6,20 @@ It needs the development tools and Debian's chromium. The daemon's default ports
 """
 
 import contextlib
-import dataclasses
 import io
 import shutil
 import subprocess
 import sys
 import tempfile
-import threading
 import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-import cv2
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from alprd.cli.ports import is_free
-from alprd.training.lane_video import Visit, draw_lane
 from benchmarks.rig.daemon import wait_for
+from benchmarks.rig.live_lane import LiveLane
 from benchmarks.rig.relay import HttpRelay
 from tests.web.browsing import go, log_in
 
@@ -31,41 +27,10 @@ ALPRD = sys.executable, "-m", "alprd"
 CONSOLE_PORT = 8556
 
 
-class Mjpeg(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.send_response(200)
-        self.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
-        self.end_headers()
-        with contextlib.suppress(OSError):
-            while True:
-                jpeg = cv2.imencode(".jpg", draw_lane(self.server.visits, self.server.now_s()))[1]
-                self.wfile.write(b"--frame\r\nContent-Type: image/jpeg\r\n\r\n" + jpeg.tobytes())
-                time.sleep(0.1)
-
-    def log_message(self, *_):
-        pass
-
-
-class Camera(ThreadingHTTPServer):
-    """A rendered lane, in which a car comes and goes when it is told to."""
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), Mjpeg)
-        self.url, self.visits = f"http://127.0.0.1:{self.server_port}/lane", []
-        self._start_s = time.monotonic()
-        threading.Thread(target=self.serve_forever, daemon=True).start()
-
-    def now_s(self):
-        return time.monotonic() - self._start_s
-
-    def arrive(self, text):
-        self.visits = [Visit(text, self.now_s(), wait_s=3600)]
-
-    def leave(self):
-        """Returns after the lane has had the time to publish the passage."""
-        (visit,) = self.visits
-        self.visits = [dataclasses.replace(visit, wait_s=self.now_s() - visit.start_s - 1)]
-        time.sleep(7)
+def leave(camera):
+    """Returns after the lane has had the time to publish the passage."""
+    camera.go()
+    time.sleep(7)
 
 
 class Site:
@@ -85,7 +50,7 @@ class Site:
         expect(self.page.get_by_text(text).first).to_be_visible()
 
     def add_camera(self, name):
-        camera = Camera()
+        camera = LiveLane()
         go(self.page, "Set-up")
         self.page.get_by_label(name, exact=True).get_by_role("button", name="Change").click()
         self.page.get_by_label("Host or URL").fill(camera.url)
@@ -153,7 +118,7 @@ def gate(site):
     site.add_row(plate="HD XE 395", name="Cleaning", days="Mon-Fri", hours="07:00-19:00")
     site.shoot("gate-list")
     go(site.page, "Set-up")
-    camera.arrive("KA RT 4827")
+    camera.come("KA RT 4827")
     site.see("The plate is sharp.")
     site.shoot("camera-advice", "section[aria-label=entry]")
     go(site.page, "Lanes")
@@ -168,20 +133,20 @@ def car_park(site):
     site.shoot("car-park-tariff", ".split")
     site.page.get_by_label("Free for").fill("")
     site.save("Save the tariff")
-    way_in.arrive("KA RT 4827")
+    way_in.come("KA RT 4827")
     wait_for(lambda: site.relay.requests)
-    way_in.leave()
+    leave(way_in)
     go(site.page, "Pay")
     site.page.get_by_label("Any part of the plate").fill("4827")
     site.press("Find")
     site.shoot("car-park-pay")
     go(site.page, "Lanes")
-    way_out.arrive("KA RT 4827")
+    way_out.come("KA RT 4827")
     site.see("Paid cash, open")
     site.shoot("car-park-exit")
     site.press("Paid cash, open")
     wait_for(lambda: len(site.relay.requests) == 2)
-    way_out.leave()
+    leave(way_out)
 
 
 def toll(site):
@@ -189,25 +154,25 @@ def toll(site):
     site.add_relay("barrier")
     site.shoot("toll-prices", "section:has(> h2:text('Prices of'))")
     site.add_row(plate="HD XE 395", account="1001", **{"class": "car"})
-    camera.arrive("HD XE 395")
+    camera.come("HD XE 395")
     wait_for(lambda: site.relay.requests)
-    camera.leave()
+    leave(camera)
     go(site.page, "Lanes")
-    camera.arrive("KA RT 4827")
+    camera.come("KA RT 4827")
     site.see("Paid card, open")
     site.shoot("toll-booth")
     site.press("Paid card, open")
     wait_for(lambda: len(site.relay.requests) == 2)
-    camera.leave()
+    leave(camera)
 
 
 def watchlist(site):
     camera = site.add_camera("road")
     site.add_row(plate="M PL 7264", reason="reported stolen", priority="high")
     for text in ("KA RT 4827", "M PL 7264"):
-        camera.arrive(text)
+        camera.come(text)
         time.sleep(3)
-        camera.leave()
+        leave(camera)
     go(site.page, "Crossings")
     site.see("Acknowledge")
     site.shoot("watchlist-alert")

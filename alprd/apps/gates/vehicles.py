@@ -24,7 +24,7 @@ _QUEUE_S = 180.0
 _JUST_OPENED_S = 2.0
 # A relay answers within seconds, so its vehicle is among so many that were written last.
 _RECENT = 200
-DETAILS = "name", "due_minor", "stay", "by", "why", "mismatch"
+DETAILS = "name", "due_minor", "stay", "by", "why", "mismatch", "account_class"
 _OWN = (
     *("arrived_s", "is_live", "trusted_s", "has_passage", "is_triggered"),
     *("behind", "direction", "pulse"),

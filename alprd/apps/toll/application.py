@@ -208,6 +208,8 @@ class TollApplication(Barriers[Toll, TollRules]):
         details = {"name": charge["account"], "stay": charge["record"]}
         if charge["state"] != "charged":
             is_entry = charge["state"] == self.open_state
+            if charge["reason"] == "class_mismatch":
+                details["account_class"] = charge["class"]
             return Verdict(charge["reason"] or "entry", is_entry, not is_entry, details)
         due_minor, limit = charge["fee_minor"] - charge["paid_minor"], self.settings.credit_limit
         if not charge["account"]:

@@ -88,7 +88,9 @@ def test_a_barrier_asks_the_price_of_the_type_and_holds_a_disputed_class(tmp_pat
     toll.leave(seen(truck, "car"), "down")
     assert toll.records("class", "due_minor") == [("truck", 0)]
     toll.wait(60)
-    assert toll.verdict(toll.arrive("in", "CAR1", looks=["truck"])) == "waiting class_mismatch"
+    disputed = toll.arrive("in", "CAR1", looks=["truck"])
+    assert toll.verdict(disputed) == "waiting class_mismatch"
+    assert toll.shown(disputed)["account_class"] == "car"
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -18,7 +18,8 @@ const DOUBTS = ["unsure", "no_read", "no_entry", "too_long", "clock_step", "stal
 export function verdict(vehicle) {
   if (!vehicle) return { tone: "idle", head: "No vehicle", reason: "" };
   const isBare = vehicle.reason === "unsure" && !vehicle.text && !vehicle.candidates?.length;
-  const reason = isBare ? REASONS.no_read : (REASONS[vehicle.reason] ?? title(vehicle.reason));
+  const words = isBare ? REASONS.no_read : (REASONS[vehicle.reason] ?? title(vehicle.reason));
+  const reason = vehicle.account_class ? `${words}, which is ${vehicle.account_class}` : words;
   if (vehicle.state === "granted") return { tone: "go", head: "Open", reason };
   if (vehicle.state === "failed") return { tone: "stop", head: "Not opened", reason };
   return DOUBTS.includes(vehicle.reason) ? { tone: "ask", head: "Waiting", reason } : { tone: "stop", head: "Refused", reason };
