@@ -1,7 +1,7 @@
 """A chain of convolutions in 16-bit integers, in one call. It needs `tiles.is_available()`.
 
 Every patch and layer gets its own scale, so nothing is calibrated, no sum can overflow, and the
-results are within a few thousandths of float's. Touch this file after a change to `tiles`.
+results are within a few thousandths of float's.
 """
 
 import math
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alprd_kernels.jit import inlined, kernel
-from alprd_kernels.tiles import LANES, tile
+from alprd_kernels.tiles import GROUP, LANES, tile
 
 NO_POOL, MEAN, MAX = range(3)
 # Inputs are scaled to this, which leaves the weights about as many bits.
@@ -54,17 +54,18 @@ class Chain:
                 weights = weights.reshape(len(weights), channels, *((1, 1) if lead else size))
             starts, offsets, out = _geometry(layer, weights.shape[2:], padded, channels)
             packed, scales, bias = _pack(weights, layer.bias)
-            fits = len(bias) == channels and (layer.pool or (out == size).all())
+            outputs = len(layer.bias) + -len(layer.bias) % GROUP
+            fits = outputs == channels and (layer.pool or (out == size).all())
             if weights.shape[1] != channels or (layer.residual and not fits):
                 raise ValueError("a layer does not fit its input")
-            sizes = rows, columns, channels, *layer.pads, out.prod(), len(offsets), len(bias)
+            sizes = rows, columns, channels, *layer.pads, out.prod(), len(offsets), outputs
             table.append((*sizes, layer.pool, layer.relu, layer.residual))
             parts.append(
                 (packed, np.concatenate([offsets, starts]), np.concatenate([scales, bias]))
             )
-            self._room = max(self._room, padded.prod() * channels, len(starts) * len(bias))
+            self._room = max(self._room, padded.prod() * channels, len(starts) * outputs)
             rows, columns = (rows, columns) if layer.residual else out.tolist()
-            channels = len(bias)
+            channels = outputs
         self._result = rows * columns, channels
         weights, places, reals = map(np.concatenate, zip(*parts, strict=True))
         self._arrays = np.array(table, np.int64), weights, places, reals
@@ -117,7 +118,7 @@ def _run(
     room: int,
     results: np.ndarray,
 ) -> None:
-    values, pooled = np.empty(room, np.float32), np.empty(room, np.float32)
+    values, pooled = np.empty(room + LANES, np.float32), np.empty(room + LANES, np.float32)
     inputs = np.empty(room, np.int16)
     for n in range(len(patches)):
         if lead:
@@ -134,8 +135,9 @@ def _run(
             source, target = pooled if pool else values, pooled if pool and residual else values
             unit = _quantise(source, rows, columns * channels, above, beside * channels, inputs)
             least = np.float32(0 if relu else -np.inf)
-            numbers = pairs, outputs, unit, least, residual and not pool
+            padded = outputs + -outputs % LANES
             for c in range(0, outputs, 2 * LANES):
+                numbers = pairs, outputs, unit, least, residual and not pool, outputs - c
                 p, wide = 0, outputs - c > LANES
                 while p < pixels:
                     many = pixels - p > 2
@@ -145,7 +147,7 @@ def _run(
                         (places, at_place),
                         (weights, at_weight + 2 * pairs * c),
                         (reals, at_real + c),
-                        (reals, at_real + outputs + c),
+                        (reals, at_real + padded + c),
                         (target, p * outputs + c),
                     )
                     if many and wide:
@@ -160,7 +162,7 @@ def _run(
             for p in range(area if pool and residual else 0):
                 for c in range(outputs):
                     values[np.uint64(p * outputs + c)] += pooled[c]
-            at_weight, at_real = at_weight + 2 * pairs * outputs, at_real + 2 * outputs
+            at_weight, at_real = at_weight + 2 * pairs * padded, at_real + 2 * padded
             at_place += pairs + pixels + _PIXELS
         for i in range(results.shape[1]):
             results[n, i] = values[i]

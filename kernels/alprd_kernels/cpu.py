@@ -1,7 +1,4 @@
-"""The kernels in Numba. See `reference` for what each computes.
-
-Numba's cache misses edits to other files, so touch this one after changing a constant there.
-"""
+"""The kernels in Numba. See `reference` for what each computes."""
 
 from typing import Any
 

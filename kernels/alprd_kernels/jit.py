@@ -5,6 +5,7 @@ import functools
 import os
 import stat
 import tempfile
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -17,7 +18,14 @@ from numba.extending import intrinsic
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+@functools.cache
+def _checksum(folder: Path) -> int:
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
+
+
 def kernel(function: Function) -> Function:
+    # Numba's cache notices changes to a kernel's own file, but not to those that it uses.
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent):08x}"
     compiled = functools.partial(numba.njit, function, nogil=True, error_model="numpy")
     with contextlib.suppress(RuntimeError):
         return cast(Function, compiled(cache=True))

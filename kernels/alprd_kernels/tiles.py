@@ -1,6 +1,7 @@
-"""The inner loop of a convolution in 16-bit integers, written as LLVM vectors for AVX2.
+"""The inner loop of a convolution in 16-bit integers, as LLVM vectors for AVX2 or AVX-512.
 
 One `vpmaddwd` does twice the work of a float multiply-add, and no loop in Numba compiles to it.
+Where the processor has VNNI, LLVM joins it with its addition into one `vpdpwssd`.
 """
 
 import os
@@ -11,16 +12,23 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 8
+
+def _has(feature: str) -> bool:
+    for_another_cpu = {"NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX"} & set(os.environ)
+    return not for_another_cpu and bool(binding.get_host_cpu_features().get(feature))
+
+
+def is_available() -> bool:
+    return _has("avx2")
+
+
+# A layer's results are a multiple of `GROUP`, so with AVX-512 its last vector may be half used.
+GROUP = 8
+LANES, _MULTIPLY = (16, "avx512.pmaddw.d.512") if _has("avx512vnni") else (8, "avx2.pmadd.wd")
 
 _I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 _PAIRS, _SUMS = ir.VectorType(_I16, 2 * LANES), ir.VectorType(_I32, LANES)
 _REALS = ir.VectorType(ir.FloatType(), LANES)
-
-
-def is_available() -> bool:
-    for_another_cpu = {"NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX"} & set(os.environ)
-    return not for_another_cpu and bool(binding.get_host_cpu_features().get("avx2"))
 
 
 def tile(pixels: int, vectors: int) -> Any:
@@ -30,7 +38,7 @@ def tile(pixels: int, vectors: int) -> Any:
     the int16 inputs; each pixel's start in them; the offset from there for each pair of weights;
     the int16 weights (pairs, vectors, LANES, 2); the float32 scales and bias; and the results.
     Its second holds the number of pairs, the results' distance from pixel to pixel, the inputs'
-    unit, the least result, and whether to add to the results that are there.
+    unit, the least result, whether to add to the results that are there, and how many are wanted.
     """
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> None:
@@ -40,7 +48,7 @@ def tile(pixels: int, vectors: int) -> Any:
             builder.gep(context.make_array(kind[0])(context, builder, array).data, [at])
             for kind, (array, at) in zip(signature.args[0], located, strict=True)
         )
-        pairs, pitch, unit, least, adds = cgutils.unpack_tuple(builder, operands[1])
+        pairs, pitch, unit, least, adds, wanted = cgutils.unpack_tuple(builder, operands[1])
         code = _Code(builder)
         rows = [builder.gep(inputs, [code.load(starts, p, _I32)]) for p in range(pixels)]
         totals = _sum_products(code, rows, offsets, weights, pairs, vectors)
@@ -48,14 +56,18 @@ def tile(pixels: int, vectors: int) -> Any:
         for v in range(vectors):
             scale = builder.fmul(code.load(scales, v * LANES, _REALS), code.spread(unit))
             shift = code.load(bias, v * LANES, _REALS)
+            lanes = _SUMS(list(range(v * LANES, (v + 1) * LANES)))
+            is_wanted = builder.icmp_signed("<", lanes, code.spread(builder.trunc(wanted, _I32)))
             for p in range(pixels):
                 total = builder.sitofp(builder.load(totals[p][v]), _REALS)
                 value = builder.fadd(builder.fmul(total, scale), shift)
                 value = builder.select(builder.fcmp_ordered(">", value, least), value, least)
                 line = builder.gep(results, [builder.mul(pitch, _I64(p))])
-                added = builder.fadd(value, code.load(line, v * LANES, _REALS))
-                place = code.place(line, v * LANES, _REALS)
-                builder.store(builder.select(adds, added, value), place, align=4)
+                there = code.load(line, v * LANES, _REALS)
+                value = builder.select(adds, builder.fadd(value, there), value)
+                if LANES > GROUP and v == vectors - 1:
+                    value = builder.select(is_wanted, value, there)
+                builder.store(value, code.place(line, v * LANES, _REALS), align=4)
 
     return intrinsic(lambda _, arrays, numbers: (numba.void(arrays, numbers), emit))
 
@@ -82,7 +94,7 @@ def _sum_products(
 ) -> list[list[Any]]:
     builder = code.builder
     multiply = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(_SUMS, [_PAIRS, _PAIRS]), "llvm.x86.avx2.pmadd.wd"
+        builder.module, ir.FunctionType(_SUMS, [_PAIRS, _PAIRS]), f"llvm.x86.{_MULTIPLY}"
     )
     totals = [
         [cgutils.alloca_once_value(builder, _SUMS(None)) for _ in range(vectors)] for _ in rows

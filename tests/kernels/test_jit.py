@@ -21,3 +21,14 @@ def test_compiling_is_told_once_and_only_with_a_cold_cache(tmp_path):
     command = [sys.executable, tmp_path / "program.py"]
     first, second = (subprocess.check_output(command, env=env, text=True) for _ in range(2))
     assert (first, second) == ("compiling\n4 1.0\n", "4 1.0\n")
+
+
+def test_a_kernel_is_compiled_again_when_a_file_that_it_uses_changes(tmp_path):
+    (tmp_path / "user.py").write_text(
+        "from alprd_kernels.jit import kernel\nfrom limits import LIMIT\n"
+        "print(kernel(lambda: LIMIT)())"
+    )
+    for limit in ("1", "20"):
+        (tmp_path / "limits.py").write_text(f"LIMIT = {limit}")
+        said = subprocess.check_output([sys.executable, tmp_path / "user.py"], text=True)
+        assert said.strip() == limit
