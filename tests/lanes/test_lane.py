@@ -6,7 +6,7 @@ import pytest
 
 from alprd.lanes.sources.frame import Down, Frame
 from alprd.training.lane_video import Visit, draw_lane
-from tests.lanes.bench import PAIR, WAITING, Bench
+from tests.lanes.bench import PAIR, WAITING, Bench, pipeline
 
 
 @pytest.mark.parametrize("settings", [{}, {"trigger": {}}])
@@ -235,3 +235,12 @@ def test_frames_are_wanted_from_a_triggers_window_until_its_vehicle_has_gone():
     assert bench.lane.wanted_s() is not None
     bench.play([], 3, 5)
     assert bench.lane.wanted_s() is None
+
+
+def test_a_restart_does_not_turn_an_unread_into_a_passage(monkeypatch):
+    monkeypatch.setattr(pipeline().checks, "on_vehicle", lambda *_: -1.5)
+    first = Bench()
+    first.play(WAITING, 0, 2)
+    second = Bench(first.start_s, first.drafts.values())
+    second.play([], 6, 16)
+    assert second.told() == [("unread", None)]

@@ -104,6 +104,7 @@ def restore(draft: Event, offset_s: float) -> Track:
         track.follow(seen_s, box_corners(*last_box))
     track.frame_size, track.frames, track.trigger = size, draft["frames"], draft.get("trigger")
     track.still, track.located = state["still"], bool(draft["corners"])
+    track.was_unread = draft["type"] == "unread"
     # The first release's drafts lack these.
     track.announced = state.get("announced", [track.plate.text] * state["arrived"])
     track.told_unsure = state.get("told_unsure", False)

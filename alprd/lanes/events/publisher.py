@@ -54,6 +54,7 @@ class Publisher:
         self.draft(track, Outcome.PASSAGE)
 
     def tell_unsure(self, track: Track, outcome: Outcome, behind: list[Track]) -> None:
+        track.told_unsure = True
         self.draft(track, outcome)
         self._unsure.add(track)
         event = passages.unsure(track, self._camera, passages.wall_offset_s(), "waiting")

@@ -67,6 +67,8 @@ class Reporter:
 
     def tell_held_up(self, time_s: float) -> None:
         for track in () if self._is_triggered else self._tracker.held_up(time_s):
+            if self._plateless.bearer_of(track):  # which has been told of
+                continue
             self._analyser.describe(track)
             self._publisher.tell_unsure(track, self._tracker.outcome(track), self._ahead_of(track))
 
@@ -77,7 +79,6 @@ class Reporter:
         elif is_final:
             self._publisher.publish(track, Outcome.UNREAD)
         elif is_held_up(track, time_s):
-            track.told_unsure = True
             self._publisher.tell_unsure(track, Outcome.UNREAD, self._ahead_of(track))
         else:
             self._publisher.draft(track, Outcome.UNREAD)
@@ -102,7 +103,12 @@ class Reporter:
                 self._report.count("tracks_discarded", self._name)
             if outcome is Outcome.DISTANT:
                 self._report.count("distant_vehicles", self._name)
-            if outcome in EVENTS:
+            if outcome is Outcome.UNREAD and self._plateless.disown(track):
+                self._publisher.discard(track)
+            elif outcome in EVENTS:
+                is_untold = not track.arrived and not track.told_unsure
+                if is_untold and (bearer := self._plateless.bearer_of(track, may_have_gone=True)):
+                    self._publisher.hand_over(bearer, track)
                 self._analyser.describe(track)
                 self._publisher.publish(track, outcome)
             else:

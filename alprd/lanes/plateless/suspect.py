@@ -46,6 +46,7 @@ class Suspect:
         self.vehicle = Vehicle()
         self._judged_merit = self._chance = 0.0
         self._checked_s = -math.inf  # when it was last looked at while at rest
+        self._halt: tuple[Box, tuple[float, float]] | None = None  # where it waits, and its course
         # The boxes and plates of the vehicles whose front it may be.
         self._behind: list[tuple[Box, set[Track]]] = []
 
@@ -67,11 +68,26 @@ class Suspect:
 
     def note_plates(self, plates: Iterable[Track], scale: float, time_s: float) -> None:
         box = self.mover.box.grown(0.1).scaled(scale)
+        if self.track.told_unsure and not self._halt:
+            self._halt = self.mover.whole_box.scaled(scale), self.mover.course
         for plate in plates:
             # Not that of a parked car which it passes.
             is_its_own = plate.first_s > self.mover.first_s - 0.5 or not plate.path.standing
+            is_its_own &= not self._has_come_from_behind(plate.path.first)
             if time_s - plate.last_s < 0.5 and is_its_own and _holds(box, plate.path.last, 0.5):
                 self.plates.add(plate)
+
+    def _has_come_from_behind(self, first: Sighting) -> bool:
+        """The next in the queue drives into the box of one that waits, or has just left."""
+        if not self._halt:
+            return False
+        (box, (across, down)), (x, y) = self._halt, first.centre
+        x, y = x - box.x - box.width / 2, y - box.y - box.height / 2
+        # On a vehicle that comes nearer, a plate is in the lower half.
+        return (down >= 0 > y) or (x * across + y * down < 0 and not _holds(box, first, 0.5))
+
+    def bears(self, plate: Track) -> bool:
+        return any(own.whole() is plate for own in self.plates)
 
     def note_travel(self, others: Iterable["Suspect"], longest: int) -> None:
         """`longest` is the thumbnail's longer side."""

@@ -100,13 +100,13 @@ class PlatelessWatcher:
                 self._movers.present.append(mover)
                 self._suspects[mover] = suspect
 
-    def _waiting(self) -> list[Suspect]:
+    def _waiting(self, may_have_gone: bool = False) -> list[Suspect]:
         return [
             suspect
             for mover, suspect in self._suspects.items()
             if suspect.track.told_unsure
             and not suspect.track.published
-            and mover in self._movers.present
+            and (may_have_gone or mover in self._movers.present)
         ]
 
     def ahead_of(self, track: Track) -> list[Track]:
@@ -116,14 +116,22 @@ class PlatelessWatcher:
         boxes = {suspect.track: suspect.mover.whole_box for suspect in self._waiting()}
         return [other for other, box in boxes.items() if level < box.y + box.height / 2]
 
-    def bearer_of(self, plate: Track) -> Track | None:
+    def bearer_of(self, plate: Track, may_have_gone: bool = False) -> Track | None:
         """The vehicle that is known to wait, and on which this plate has now shown."""
-        for suspect in self._waiting():
+        for suspect in self._waiting(may_have_gone):
             assert self._background
-            suspect.note_plates([plate], self._background.scale, plate.last_s)
-            if plate in suspect.plates and suspect.track not in self.ahead_of(plate):
+            if plate in self._tracker.tracks:
+                suspect.note_plates([plate], self._background.scale, plate.last_s)
+            if suspect.bears(plate) and suspect.track not in self.ahead_of(plate):
                 return suspect.track
         return None
+
+    def disown(self, plate: Track) -> bool:
+        """For an illegible plate that has ended. A vehicle that still waits goes on without it."""
+        bearer = None if plate.told_unsure else self.bearer_of(plate)
+        for suspect in (suspect for suspect in self._waiting() if suspect.track is bearer):
+            suspect.plates -= {own for own in suspect.plates if own.whole() is plate}
+        return bearer is not None
 
     def _note_size(self, first_s: float, size: float) -> None:
         sizes = self._read_sizes

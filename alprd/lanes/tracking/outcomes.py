@@ -2,7 +2,9 @@
 
 import enum
 import math
+import weakref
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from alprd.feed.events import SURE
@@ -37,7 +39,7 @@ class Outcome(enum.Enum):
     UNREAD = "unread: a vehicle, but its text is too unsure"
     DISTANT = "counted only: it never came near enough to be read"
     WRONG_WAY = "no event: it went against the camera's direction"
-    FIXED = "no event: it never moved, and is on no vehicle"
+    FIXED = "no event: it never moved, and seems to be on no vehicle"
     REPEAT = "no event: it belongs to a vehicle that has its own"
     CLUTTER = "no event: too little says that it is a plate"
 
@@ -57,17 +59,20 @@ class _Gone:
 
 
 class Outcomes:
-    def __init__(self, camera: Camera) -> None:
-        self._camera = camera
+    def __init__(self, camera: Camera, open_tracks: Callable[[], list[Track]]) -> None:
+        self._camera, self._open_tracks = camera, open_tracks
+        self._final: weakref.WeakKeyDictionary[Track, Outcome] = weakref.WeakKeyDictionary()
         self.started_s = math.inf  # the time of the first frame
         self._gone: deque[_Gone] = deque(maxlen=_REMEMBERED)
         self._fixed: deque[_Gone] = deque(maxlen=_REMEMBERED)
 
     def of(self, track: Track) -> Outcome:
         """What the track would be, if it ended now."""
+        if track in self._final:
+            return self._final[track]
         if track.arrived:
             return Outcome.PASSAGE
-        if not track.located:
+        if not track.located or track.was_unread:
             return Outcome.UNREAD
         if self._camera.direction and track.path.travel(self._camera.direction) <= -1:
             return Outcome.WRONG_WAY
@@ -84,7 +89,7 @@ class Outcomes:
 
     def close(self, track: Track) -> Outcome:
         """The same for a track that has ended, which is then remembered."""
-        outcome = self.of(track)
+        outcome = self._final[track] = self.of(track)
         if track.still:
             return outcome
         place = Sighting(track.last_s, track.path.last.corners, patch=track.best.patch)
@@ -111,6 +116,11 @@ class Outcomes:
         if track.frames < 2 or not any(char.isdigit() for char in track.text):
             return False
         if matching.is_in_margin(track) and track.first_s < self.started_s + _START_S:
+            return False
+        # Some cameras print the plate that they have read into their picture.
+        read = [other.text for other in self._open_tracks() if other.arrived]
+        read += [g.text for g in self._gone if track.first_s - g.place.time_s < _PART_S]
+        if fold(track.text) in map(fold, read):
             return False
         return not any(
             gone.distance(track) < 0.5

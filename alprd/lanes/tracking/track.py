@@ -26,6 +26,7 @@ class Track:
         self.published = False  # as a passage or an unread
         self.has_no_read = False  # a trigger's no_read stands for it, unless it is yet read
         self.trigger: str | None = None
+        self.was_unread = False  # as drafted before a restart, and not seen since
         # What has been seen of it.
         self.path, self.fusion, self.patches = Path(first), Fusion(), Patches()
         self.frames = 0
@@ -73,7 +74,7 @@ class Track:
         return total / count if count else _MOST_LOGIT
 
     def add(self, sighting: Sighting) -> None:
-        self.frames, self.latest = self.frames + 1, sighting
+        self.frames, self.latest, self.was_unread = self.frames + 1, sighting, False
         self.is_prompted |= sighting.is_prompted
         self.still |= bool(sighting.frame and sighting.frame.still)
         self.present_s = max(self.present_s, sighting.time_s)
@@ -116,6 +117,7 @@ class Track:
         self.fusion.absorb(other.fusion)
         self.patches.absorb(other.patches)
         self.frames += other.frames
+        self.was_unread &= other.was_unread
         self.present_s = max(self.present_s, other.present_s)
         self.latest = max(self.latest, other.latest, key=lambda sighting: sighting.time_s)
         self.stacked = self.stacked or other.stacked

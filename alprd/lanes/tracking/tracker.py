@@ -59,7 +59,7 @@ class Tracker:
     def __init__(self, camera: Camera, reader: StackReader | None = None) -> None:
         self._camera, self._reader = camera, reader
         self.tracks: list[Track] = []
-        self._outcomes = Outcomes(camera)
+        self._outcomes = Outcomes(camera, lambda: self.tracks)
         self.outcome = self._outcomes.of
 
     def add(self, track: Track) -> Track:
@@ -158,16 +158,13 @@ class Tracker:
         ]
 
     def held_up(self, time_s: float) -> list[Track]:
-        """The vehicles that have just stood for long enough without a sure text."""
-        held = [
+        """The vehicles that have stood for long enough without a sure text, and are untold."""
+        return [
             track
             for track in self.tracks
             if is_held_up(track, time_s)
             and self.outcome(track) in (Outcome.PASSAGE, Outcome.UNREAD)
         ]
-        for track in held:
-            track.told_unsure = True
-        return held
 
     def _is_news(self, track: Track) -> bool:
         if track.published or track.plate.confidence < max(SURE, self._camera.min_confidence):

@@ -223,3 +223,33 @@ def test_one_whose_plate_is_uncovered_stays_one_vehicle_and_does_not_queue_behin
         ("passage", "KART4827", id, None),
     ]
     assert not bench.drafts
+
+
+def vehicles_of(bench):
+    """The kinds of event that each id got."""
+    kinds = {}
+    for kind, _, passage, id in bench.told("passage", "id"):
+        kinds.setdefault(passage or id, []).append(kind)
+    return list(kinds.values())
+
+
+@pytest.mark.parametrize("follows_s", [4.6, 5.6, 7])
+def test_the_next_in_the_queue_does_not_pass_for_the_one_that_waited(follows_s):
+    bench = Bench(plateless=True)
+    bench.play([Visit("", 1, 4), Visit("KA RT 4827", follows_s, 2)], 0, 18)
+    assert vehicles_of(bench) == [["unsure", "unread"], ["arrival", "passage"]]
+
+
+@pytest.mark.parametrize(
+    ("then", "told"),
+    [("KA RT 4827", ["arrival", "passage"]), ("", ["unread"]), (None, ["unread"])],
+    ids=["legible", "hidden again", "drives off"],
+)
+def test_one_whose_plate_first_shows_illegible_stays_one_vehicle(then, told):
+    bench = Bench(plateless=True)
+    smeared = Visit("KA RT 4827", 1, 7 if then is None else 99, legible=False)
+    bench.play([Visit("", 1, 99)], 0, 5)
+    bench.play([smeared], 5, 8)
+    bench.play([smeared if then is None else Visit(then, 1, 14)], 8, 25)
+    assert vehicles_of(bench) == [["unsure", *told]]
+    assert not bench.drafts

@@ -55,3 +55,23 @@ def test_a_clear_outline_that_moves_is_a_vehicle_though_blur_hides_the_rest(logi
         return [plate("", y=200 + 100 * time_s)]
 
     assert outcomes(scene, 2, on_vehicle=-1.5, logit=logit) == [expected]
+
+
+def test_a_caption_that_repeats_a_passages_plate_is_no_vehicle():
+    tracker, ended = Tracker(Camera(source="x.mp4")), []
+    for time_s in np.arange(0, 20, 0.2).tolist():
+        ended += tracker.end(time_s)
+        car = [plate("ABC123", x=600, y=100 * time_s - 200)] * (5 < time_s < 7)
+        caption = [plate("ABC123", y=TOP)] * (6 < time_s < 9)
+        tracker.see(time_s, look(time_s, car, frame=FRAME))
+        tracker.see(time_s, look(time_s, caption, frame=FRAME, on_vehicle=-1.5))
+        tracker.arrivals()
+    assert [outcome.name for _, outcome in ended] == ["PASSAGE", "FIXED"]
+
+
+def test_an_outcome_stays_as_it_was_when_the_track_ended():
+    tracker = Tracker(Camera(source="x.mp4"))
+    for time_s in (0, 0.2, 0.4):
+        tracker.see(time_s, look(time_s, [plate("ABC123", y=MIDDLE)], frame=FRAME, on_vehicle=-1.5))
+    ((track, outcome),) = tracker.end()
+    assert outcome.name == tracker.outcome(track).name == "UNREAD"
