@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from collections import Counter
 
 from alprd.apps.application import Step
 from alprd.apps.billing import payments
@@ -49,17 +50,25 @@ class ParkingApplication(Stays):
         """
         if not self.settings.gates:
             return 0, 0
-        query = f"""SELECT {_TYPE}, sum((role = ?) - (role = ?)) FROM records
+        query = f"""SELECT {_TYPE}, role, opened_s FROM records
             JOIN reads USING (id) JOIN gate_vehicles USING (id)
-            WHERE records.plate >= '?' AND records.plate < '@' AND opened_s > ?
-            AND state NOT IN ('dismissed', 'void') GROUP BY 1"""
-        since_s = max(counted_s, time_s - self.settings.longest_stay)
-        by_type = dict(self.ledger.run(query, ENTRY, EXIT, since_s).fetchall())
-        own = 0 if self.settings.motorcycle_capacity is None else by_type.get(MOTORCYCLE, 0)
-        # One of no known type is taken for the motorcycle that lacks an entry or an exit.
-        if own * (untyped := by_type.get(None, 0)) < 0:
-            own += max(-abs(own), min(untyped, abs(own)))
-        return sum(by_type.values()) - own, own
+            WHERE records.plate >= '?' AND records.plate < '@' AND opened_s > ? AND role IN (?, ?)
+            AND state NOT IN ('dismissed', 'void') ORDER BY opened_s"""
+        rows = self.ledger.run(query, time_s - self.settings.longest_stay, ENTRY, EXIT)
+        inside: Counter[str | None] = Counter()
+        main = own = 0
+        for kind, role, opened_s in rows.fetchall():
+            # An exit frees the place of the entry that it can be: of its type, or else of any.
+            if role == EXIT and not inside[kind]:
+                kinds = [None] if kind else sorted(inside, key=lambda one: one == MOTORCYCLE)
+                kind = next((one for one in kinds if inside[one]), kind)
+            step = 1 if role == ENTRY else -1
+            inside[kind] = max(0, inside[kind] + step)
+            if kind == MOTORCYCLE and self.settings.motorcycle_capacity is not None:
+                own += step
+            elif opened_s > counted_s:
+                main += step
+        return main, own
 
     def _offset(self, time_s: float) -> int:
         """What a count by hand adds. A stay that it took off is not taken off again as it ends."""

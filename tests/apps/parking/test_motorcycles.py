@@ -29,6 +29,18 @@ def enter(park, text, looks=()):
     return verdict
 
 
+def let_through(park, gate, looks=()):
+    unread = park.arrive(gate, "", looks=looks)
+    park.order("open", gate, unread)
+    park.leave(unread, "down")
+    park.wait(100)
+
+
+def occupancies(park):
+    places = park.app.places(park.now_s)
+    return places["occupancy"], places["motorcycle_occupancy"]
+
+
 def quoted_minor(park, plate):
     return park.app.quote(checkout.find(park.app, plate), park.now_s)["due_minor"]
 
@@ -119,13 +131,27 @@ def test_an_unread_motorcycle_that_is_named_at_one_gate_only_frees_its_place(
 ):
     park = gated("capacity: 2\nmotorcycle_capacity: 2")
     assert enter(park, "CAR1", ["car"]) == enter(park, "BIKE1", BIKE) == "granted visitor"
-    for gate, looks in (("in", at_entry), ("out", at_exit)):
-        bike = park.arrive(gate, "", looks=looks)
-        park.order("open", gate, bike)
-        park.leave(bike, "down")
-        park.wait(100)
-    places = park.app.places(park.now_s)
-    assert (places["free"], places["motorcycle_free"]) == (1, 1)
+    let_through(park, "in", at_entry)
+    let_through(park, "out", at_exit)
+    assert occupancies(park) == (1, 1)
+
+
+def test_an_unread_entry_is_not_taken_for_a_motorcycle_that_has_left_before(gated):
+    park = gated("capacity: 5\nmotorcycle_capacity: 2")
+    enter(park, "BIKE1", BIKE)
+    let_through(park, "out", BIKE)
+    let_through(park, "in")
+    assert occupancies(park) == (1, 0)
+
+
+def test_after_a_count_by_hand_an_unread_exit_frees_one_place(gated):
+    park = gated("capacity: 5\nmotorcycle_capacity: 2")
+    enter(park, "CAR1", ["car"])
+    let_through(park, "in", BIKE)
+    park.do(lambda: park.app.set_occupancy(1, park.note("occupancy")))
+    park.wait(5)
+    let_through(park, "out")
+    assert occupancies(park) == (1, 0)
 
 
 def test_a_stay_that_is_over_keeps_its_mismatch_when_the_permit_is_edited(tmp_path):
