@@ -70,14 +70,15 @@ def _add_video(
     from alprd.lanes.tracking.outcomes import Outcome
 
     passed = [track for track, outcome in ended if outcome is Outcome.PASSAGE]
-    unread = sum(outcome is Outcome.UNREAD for _, outcome in ended)
-    score.add(name, labels, [track.plate for track in passed], None)
-    score.add_video(labels, [track.announced for track in passed], unread)
+    unread = [track.plate for track, outcome in ended if outcome is Outcome.UNREAD]
+    score.add(name, labels, [track.plate for track in passed], None, unread)
+    score.add_video(labels, [track.announced for track in passed], len(unread))
 
 
 def _record(score: "Score") -> dict:
     causes = Counter(miss.cause for miss in score.misses)
-    return vars(score) | {
+    counts = {name: value for name, value in vars(score).items() if name != "false_plates"}
+    return counts | {
         "share_read": round(score.read / score.plates, 4) if score.plates else None,
         "share_sure": round(score.sure / score.plates, 4) if score.plates else None,
         "regions": {verdict: score.regions[verdict] for verdict in ("right", "wrong", "unsure")},
@@ -108,9 +109,11 @@ def _summary(score: "Score") -> str:
     rows["Missed"] = len(score.misses)
     rows |= {f"  {text}": causes[n] for n, text in _CAUSES.items() if n != "not_found" or causes[n]}
     lines = [f"{name:<33}{value}" for name, value in rows.items()]
-    lines += [""] if score.misses else []
+    lines += [""] if score.misses or score.false_plates else []
+    lines += [f"{file}: {text} is in no label" for file, text in score.false_plates[:_LISTED]]
     for miss in score.misses[:_LISTED]:
-        verdict = f"read as {miss.read_as}" if miss.read_as else _CAUSES[miss.cause]
+        verdict = "found, but too unsure" if miss.cause == "misread" else _CAUSES[miss.cause]
+        verdict = f"read as {miss.read_as}" if miss.read_as else verdict
         lines.append(f"{miss.file}: {miss.text} {verdict}")
     if len(score.misses) > _LISTED:
         lines.append(f"... and {len(score.misses) - _LISTED} more, which --json lists")

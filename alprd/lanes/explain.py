@@ -13,8 +13,10 @@ from alprd.text import counted
 from alprd.vision.evaluation import sheet as paint
 from alprd.vision.evaluation.sheet import AMBER, GREEN, INK, Panel, Sheet
 from alprd.vision.plate import Plate
+from alprd.vision.reading.confidence import is_cut
 
 _MOST_VIEWS = 10
+_AMPLE_PX = 80
 # A taller picture than this many tracks make is of no use to anyone.
 _MOST_DRAWN = 40
 _COLOURS = {Outcome.PASSAGE: GREEN, Outcome.UNREAD: AMBER}
@@ -51,7 +53,8 @@ class VideoExplanation:
         if outcome is Outcome.CLUTTER and track.frames < 3:  # a stray outline
             return
         span = f"{track.first_s:.1f}-{track.last_s:.1f} s"
-        self.lines.append(f"{span}: {_read_as(track.plate)}; {', '.join([*said, outcome.value])}")
+        story = ", ".join([*said, outcome.value]) + _remark(track, outcome)
+        self.lines.append(f"{span}: {_read_as(track.plate)}; {story}")
         if len(self.lines) <= _MOST_DRAWN:
             self._sheet.heading(self.lines[-1], _COLOURS.get(outcome, INK))
             self._sheet.panels([*_summary(track), *_over_time(views)])
@@ -65,6 +68,22 @@ class VideoExplanation:
         top = Sheet()
         top.heading(self.verdict())
         return np.vstack([top.picture(), self._sheet.picture()] if self.lines else [top.picture()])
+
+
+def _remark(track: Track, outcome: Outcome) -> str:
+    """What kept a vehicle from opening a gate, where that is known."""
+    if outcome not in _COLOURS or track.arrived or not track.located:
+        return ""
+    remark = ", but no arrival" * (outcome is Outcome.PASSAGE)
+    if is_cut(track.best.corners, track.frame_size[::-1]):
+        return f"{remark} (its plate touches the picture's edge)"
+    if track.frames == 1:
+        return f"{remark} (it was seen in one frame)"
+    if track.is_known and outcome is Outcome.PASSAGE:
+        return f"{remark} (it was not sure until it had gone)"
+    if track.path.widest_px < _AMPLE_PX:
+        return f"{remark} (its plate was {track.path.widest_px:.0f} px wide at most)"
+    return remark
 
 
 def _read_as(plate: Plate | None) -> str:
@@ -82,7 +101,7 @@ def _summary(track: Track) -> list[Panel]:
         scale = 130 / frame.size[1]
         scene = cv2.resize(frame.colour(), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
         paint.outline(scene, track.best.corners * scale, AMBER)
-        panels.append((f"Best frame, {track.best.width_px:.0f} px wide", scene))
+        panels.append((f"Best frame: plate {track.best.width_px:.0f} px", scene))
     if track.stacked:
         stack, plate = track.stacked
         panels.append((f"{stack.count} stacked: {_read_as(plate)}", paint.scaled(stack.patch, 2)))

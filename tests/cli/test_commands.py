@@ -99,6 +99,7 @@ def test_evaluate_accounts_for_every_vehicle_of_a_video(cli, two_cars, smeared_c
     score = json.loads(cli("evaluate", "--json", ".").stdout)
     wanted = {"read": 1, "arrivals": 1, "unread": 1, "repeats": 0, "share_sure": 0.5}
     assert score | wanted | {"sure_but_false": 1, "wrong_arrivals": 1} == score
+    assert "HDXE395 is in no label" in cli("evaluate", ".").stdout
 
 
 def test_probe_describes_a_camera_or_names_its_fault(cli, rtsp, waiting_car, tmp_path):

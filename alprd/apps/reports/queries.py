@@ -9,12 +9,13 @@ from alprd.apps.gates.vehicles import Vehicles
 from alprd.apps.ledger import Ledger, Record
 from alprd.apps.ledger.corrections import MONEY, Correction
 from alprd.apps.times import show_duration
-from alprd.feed.events import rfc3339
+from alprd.feed.events import rfc3339, unix_time
 from alprd.feed.search import plate_pattern
 from alprd.moments import moment_s
 from alprd.text import fold, normalise
 
 _AMOUNTS = *MONEY, "fee", "lost_entry", "waive", "amount_off"
+_DOUBLE_S = 300
 _ACCOUNT = "json_extract(body, '$.account')"
 
 
@@ -64,6 +65,25 @@ def charges_of(app: Any, payer: str, chosen: Selection) -> list[Record]:
     where, *values = _condition(app, chosen)
     where += f" AND ({_ACCOUNT} = ? COLLATE NOCASE OR ({_ACCOUNT} IS NULL AND plate = ?))"
     return list(app.ledger.records(where, *values, payer.strip(), fold(normalise(payer))))
+
+
+def possible_doubles(app: Any, charge: Record) -> list[Record]:
+    """The plate's other toll charges at the same gantries within a few minutes."""
+    if charge["state"] != "charged":
+        return []
+    time_s = unix_time(charge["passed"])
+    where = "plate = ? AND time_s BETWEEN ? AND ? AND id != ? AND +state = 'charged'"
+    span = time_s - _DOUBLE_S, time_s + _DOUBLE_S
+    others = app.ledger.records(where, fold(charge["text"]), *span, charge["record"])
+    return [other for other in others if other["gantries"] == charge["gantries"]]
+
+
+def guess_for(app: Any, record: Record) -> str | None:
+    """The likeliest text of a vehicle that was not read."""
+    guesses = [
+        pair for read in app.ledger.reads_of(record["record"]) for pair in read.candidates.items()
+    ]
+    return max(guesses, key=lambda pair: pair[1])[0] if guesses else None
 
 
 def account_of(app: Any, plate: str) -> str | None:

@@ -25,6 +25,11 @@ def show(name: str, app: Any, records: Iterable[dict], as_json: bool) -> None:
         print(json.dumps(with_history(app, record) if "record" in record else record))
 
 
+def _guessed(app: Any, record: dict) -> dict:
+    guess = None if record.get("text") else queries.guess_for(app, record)
+    return record | {"text": f"{guess}?"} if guess else record
+
+
 def _save_pictures(app: Any, records: list[dict], folder: Path) -> None:
     """From the ledger, or else from this node's journal."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -74,7 +79,7 @@ def command_group(name: str, about: str, states: tuple[str, ...]) -> typer.Typer
         """Print the records that wait for a person."""
         with application(name, config) as app:
             records = list(app.for_review(app.now_s()))
-            show(name, app, records, as_json)
+            show(name, app, records if as_json else [_guessed(app, r) for r in records], as_json)
             if pictures:
                 _save_pictures(app, records, pictures)
 

@@ -56,7 +56,7 @@ def signed(
 
 def correct(
     name: str, config: Path, id: str, who: str | None, why: str, **actions: str | bool | None
-) -> None:
+) -> list["Record"]:
     from alprd.apps.ledger_session import typed_value
     from alprd.cli.tables import print_records
 
@@ -69,3 +69,4 @@ def correct(
         value = typed_value(app, action, str(typed)) if has_value else ""
         records: list[Record] = app.correct(id, signed(app, action, value, who, why))
     print_records(name, app.settings.time_zone, records)
+    return records

@@ -37,7 +37,15 @@ def correct(
 ) -> None:
     """Append a correction, and work the charge out again."""
     values = {"plate": plate, "class": vehicle_class, "fee": fee}
-    session.correct("toll", config, id, who, why, **values, accept=accept, dismiss=dismiss)
+    records = session.correct(
+        "toll", config, id, who, why, **values, accept=accept, dismiss=dismiss
+    )
+    with session.application("toll", config) as app:
+        for other in (one for record in records for one in queries.possible_doubles(app, record)):
+            say(
+                f"alprd: {other['text']} has another charge here within minutes, "
+                f"{other['record'][:10]}; if it passed only once, dismiss one of the two"
+            )
 
 
 @group.command()

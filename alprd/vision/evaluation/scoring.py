@@ -1,6 +1,7 @@
 """Comparing what was read with what was labelled."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -41,8 +42,16 @@ class Score:
     unread: int = 0
     regions: Counter[str] = field(default_factory=Counter)  # right, wrong, unsure
     misses: list[Miss] = field(default_factory=list)
+    false_plates: list[tuple[str, str]] = field(default_factory=list)  # the file and the text
 
-    def add(self, file: str, labels: list[Label], plates: list[Plate], trace: Trace | None) -> None:
+    def add(
+        self,
+        file: str,
+        labels: list[Label],
+        plates: list[Plate],
+        trace: Trace | None,
+        unread: Sequence[Plate] = (),
+    ) -> None:
         """Count one file. Each reported plate answers one label at most."""
         self.files += 1
         spare = list(plates)
@@ -65,13 +74,14 @@ class Score:
             if plate:
                 self._note(label, plate, right=False)
                 extras = [extra for extra in extras if extra is not plate]
-            cause = "misread" if plate else _lost_at(label, trace)
+            was_found = plate or any(_resembles(guess, label) for guess in unread)
+            cause = "misread" if was_found else _lost_at(label, trace)
             self.misses.append(Miss(file, label.text, cause, plate.text if plate else None))
         texts = {fold(label.text) for label in labels}
         self.repeats += sum(fold(p.text) in texts for p in extras) if trace is None else 0
-        self.sure_but_false += sum(
-            p.confidence >= SURE and fold(p.text) not in texts for p in extras
-        )
+        false = [p.text for p in extras if p.confidence >= SURE and fold(p.text) not in texts]
+        self.sure_but_false += len(false)
+        self.false_plates += [(file, text) for text in false]
 
     def add_video(self, labels: list[Label], announced: list[list[str]], unread: int) -> None:
         """What a video gave beside its passages: the texts announced for each, and its unread."""

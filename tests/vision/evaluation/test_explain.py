@@ -2,6 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
+from alprd.training.lane_video import Visit, write_lane_video
 from alprd.vision.engines import Choice
 from alprd.vision.evaluation.explain import explain, verdict
 from alprd.vision.networks.backend import CPU
@@ -34,3 +35,8 @@ def test_a_video_is_explained_vehicle_by_vehicle(cli, two_cars, smeared_car, tmp
     assert "its text is too unsure" in cli("explain", smeared_car).stdout
     one, two = (cv2.imread(tmp_path / f"{n}.explained.png") for n in ("smeared", "two-cars"))
     assert len(two) > len(one) > 200
+
+
+def test_it_says_why_a_vehicle_had_no_arrival(cli, tmp_path):
+    write_lane_video(tmp_path / "edge.mp4", [Visit("KA RT 4827", -1, 9, across=0.927)], 2)
+    assert "(its plate touches the picture's edge)" in cli("explain", "edge.mp4").stdout
