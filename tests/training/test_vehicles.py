@@ -1,6 +1,9 @@
 import pytest
+import torch
+from torch import nn
 
 from alprd.training.vehicles.examples import HIDDEN, load_examples
+from alprd.training.vehicles.prune import prune
 from alprd.training.vehicles.samples import Samples
 from alprd.vehicle import COLOURS, TYPES
 from alprd.vision.vehicles.views import VIEW_PX
@@ -25,3 +28,25 @@ def test_samples_are_seeded_squares_with_known_names(examples):
         assert (square == other.draw()[0]).all()
         assert set(types.split("|")) <= {*TYPES, "none", ""}
         assert colour in (*COLOURS, HIDDEN, "")
+
+
+class Block(nn.Module):
+    """A ResNet's block, in which every second inner channel repeats the one before."""
+
+    def __init__(self):
+        super().__init__()
+        self.conv1, self.conv2 = (nn.Conv2d(8, 8, 3, padding=1, bias=False) for _ in range(2))
+        self.bn1, self.bn2, self.downsample = nn.BatchNorm2d(8), nn.BatchNorm2d(8), None
+        self.conv1.weight.data[1::2] = self.conv1.weight.data[::2]
+
+    def forward(self, inputs):
+        return (self.bn2(self.conv2(self.bn1(self.conv1(inputs)).relu())) + inputs).relu()
+
+
+def test_pruning_drops_the_channels_that_tell_nothing_new_and_keeps_the_results():
+    torch.manual_seed(0)
+    stage, (samples, others) = nn.Sequential(Block(), Block()).eval(), torch.randn(2, 50, 8, 6, 6)
+    before = stage(others)
+    prune([stage], samples)
+    assert [len(block.conv1.weight) for block in stage] == [4, 4]
+    torch.testing.assert_close(stage(others), before, atol=0.02, rtol=0)

@@ -3,6 +3,7 @@
 import torch
 from torch import Tensor, nn
 
+from alprd.training.vehicles.prune import prune
 from alprd.vehicle import COLOURS, TYPES
 from alprd.vision.vehicles.views import VIEW_PX
 
@@ -27,6 +28,11 @@ class _Attention(nn.Module):
     def forward(self, features: Tensor, values: Tensor) -> Tensor:
         weights = (self.score(features) + self.prior).flatten(2).softmax(2)
         return (weights @ values.flatten(2).transpose(1, 2)).flatten(1)
+
+
+def _pixels(squares: Tensor) -> Tensor:
+    pixels = (squares.permute(0, 3, 1, 2)[:, [2, 1, 0]] - _MEAN) / _SPREAD
+    return pixels.contiguous(memory_format=torch.channels_last)
 
 
 class VehicleNetwork(nn.Module):
@@ -64,9 +70,14 @@ class VehicleNetwork(nn.Module):
             nn.Linear(colour_features, len(COLOURS)),
         )
 
+    @torch.no_grad()
+    def prune(self, squares: Tensor) -> None:
+        self.eval()
+        prune([self.stem[4], self.early, self.late], self.stem[:4](_pixels(squares)))
+        self.train()
+
     def logits(self, squares: Tensor) -> tuple[Tensor, Tensor]:
-        pixels = (squares.permute(0, 3, 1, 2)[:, [2, 1, 0]] - _MEAN) / _SPREAD
-        pixels = pixels.contiguous(memory_format=torch.channels_last)
+        pixels = _pixels(squares)
         middle = self.early(self.stem(pixels))
         last = self.late(middle)
         shape = self.on_shape(last, last)

@@ -52,6 +52,9 @@ class VehicleTask:
     def reseed(self, seed: int) -> None:
         self._samples = Samples(self._training, seed)
 
+    def prune(self, squares: list[np.ndarray]) -> None:
+        self.network.prune(_as_batch(squares))  # type: ignore[operator]
+
     def loss(self) -> Tensor:
         squares, types, colours = zip(*(self._samples.draw() for _ in range(_BATCH)), strict=True)
         type_logits, colour_logits = self.network.logits(_as_batch(list(squares)))  # type: ignore[operator]
