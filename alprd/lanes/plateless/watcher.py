@@ -162,8 +162,13 @@ class PlatelessWatcher:
                 self._forget(mover)
             is_final = is_over or time_s - mover.moved_s > _PARKED_S
             if suspect.merit and not suspect.track.published:
-                is_due = is_final or time_s - suspect.track.first_s > _PLATE_S
+                is_due = is_final or time_s - suspect.track.first_s > self._wait_s(suspect)
                 yield suspect.track, is_due and self._is_vehicle(suspect, is_final), is_final
+
+    def _wait_s(self, suspect: Suspect) -> float:
+        """Before it counts. One that may be another, coming out from behind something, waits."""
+        may_be_heir = any(other.goes_on_as(suspect) for other in self._suspects.values())
+        return _PLATE_S + _HIDDEN_S * may_be_heir
 
     def _hand_over(self, suspect: Suspect, time_s: float) -> Suspect | None:
         """Where one that has gone has come out as another, it takes that one's place."""

@@ -149,7 +149,9 @@ class Outcomes:
 def _is_plate(track: Track) -> bool:
     """Whether enough says so to trouble a person with it."""
     confidence, has_moved = track.plate.confidence, track.path.has_moved
-    logit = track.on_vehicle + _READ_WORTH * max(confidence, track.best.confidence)
+    # A word that stands still is more often a sign than a plate, however clear it is.
+    worth = 0 if track.text.isalpha() and not has_moved else _READ_WORTH
+    logit = track.on_vehicle + worth * max(confidence, track.best.confidence)
     if has_moved and track.frames >= _STEADY_FRAMES:
         logit += min(max(track.best.logit - _USUAL_LOGIT, 0), _MOST_OUTLINE_WORTH)
     frames = _UNREAD_FRAMES[not (has_moved or track.text)]

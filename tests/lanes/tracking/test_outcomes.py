@@ -75,3 +75,10 @@ def test_an_outcome_stays_as_it_was_when_the_track_ended():
         tracker.see(time_s, look(time_s, [plate("ABC123", y=MIDDLE)], frame=FRAME, on_vehicle=-1.5))
     ((track, outcome),) = tracker.end()
     assert outcome.name == tracker.outcome(track).name == "UNREAD"
+
+
+@pytest.mark.parametrize(("text", "expected"), [("BAKERY", "CLUTTER"), ("BAK123", "UNREAD")])
+def test_an_unsure_word_that_stands_still_is_no_vehicle(text, expected):
+    assert outcomes(lambda _: [plate(text, y=MIDDLE, confidence=0.4)], 3, on_vehicle=-0.4) == [
+        expected
+    ]
