@@ -2,7 +2,7 @@
 
 import json
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import cv2
@@ -14,10 +14,12 @@ from alprd.training.rendering.optics import compress
 from alprd.vision.engine import Engine
 from alprd.vision.evaluation.labels import Label
 from alprd.vision.evaluation.scoring import lies_on
-from alprd.vision.reading.confidence import CALIBRATION_FORMAT
+from alprd.vision.neural import NeuralEngine
+from alprd.vision.reading.confidence import CALIBRATION_FILE, CALIBRATION_FORMAT, WITNESS_FILE
 
 # The fit is drawn towards these, which take the reader at its word and distrust weak signs.
 _PRIOR = np.array([0, 1, 0.5, 1, 0.7, 0, 0, 0])
+_WITNESS_PRIOR = np.array([0, 0.5, 0.5, 1, 0.7, 0, 0, 0, 0.5, 0, 0])
 _PRIOR_STRENGTH = 5.0
 _FAR_PX = 55, 70, 85
 
@@ -59,11 +61,16 @@ def fit(terms: np.ndarray, right: np.ndarray, prior: np.ndarray) -> np.ndarray:
     return weights
 
 
-def refit(samples: Iterable[tuple[list[float], bool]], path: Path, prior: np.ndarray) -> int:
-    """Writes the calibration that fits these terms and outcomes, and gives their number."""
+def refit(
+    samples: Iterable[tuple[list[float], bool]], path: Path, prior: np.ndarray, caution: float = 1
+) -> int:
+    """Writes the calibration that fits these terms and outcomes, and gives their number.
+
+    Its log-odds are divided by `caution`.
+    """
     pairs = list(samples)
     terms = np.array([terms for terms, _ in pairs]).reshape(-1, len(prior))
-    weights = fit(terms, np.array([right for _, right in pairs], float), prior)
+    weights = fit(terms, np.array([right for _, right in pairs], float), prior) / caution
     stored = {"format": CALIBRATION_FORMAT, "weights": weights.round(4).tolist()}
     path.write_text(json.dumps(stored) + "\n")
     return len(pairs)
@@ -72,4 +79,20 @@ def refit(samples: Iterable[tuple[list[float], bool]], path: Path, prior: np.nda
 def calibrate(engine: Engine, validation: Corpus, path: Path) -> str:
     """Writes the engine's calibration, and says what it rests on."""
     count = refit(outcomes(engine, validation), path, _PRIOR)
+    return f"Calibrated the confidence on {count} held-out readings."
+
+
+def calibrate_reads(
+    make_engine: Callable[[], NeuralEngine],
+    samples: Callable[[Engine], Iterable[tuple[list[float], bool]]],
+    out: Path,
+    priors: tuple[np.ndarray, np.ndarray] = (_PRIOR, _WITNESS_PRIOR),
+) -> str:
+    """Writes both calibrations for the engine of the folder `out`: unchecked, and witnessed."""
+    engine = make_engine()
+    engine.witness = None
+    count = refit(samples(engine), out / CALIBRATION_FILE, priors[0])
+    refit((), out / WITNESS_FILE, priors[1])  # an engine has a witness only with that file
+    checked = (pair for pair in samples(make_engine()) if len(pair[0]) == len(priors[1]))
+    refit(checked, out / WITNESS_FILE, priors[1])
     return f"Calibrated the confidence on {count} held-out readings."

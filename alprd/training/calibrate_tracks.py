@@ -17,9 +17,11 @@ from alprd.training.data.corpus import Corpus
 from alprd.vision.engine import Engine
 
 # The fit is drawn towards these, which take a track's best reads at their word.
-_PRIOR = np.array([-2, 0.7, 0.3, 1, 0.1, 0])
+_PRIOR = np.array([-2, 0.7, 0.3, 1, 0.1, 0, 0, 0])
 # Of each clip's moments, this many are used, so that a long doubtful one does not drown the rest.
 _MOMENTS = 6
+# A lane reads until a track is sure, so the tracks that are barely sure have often been lucky.
+_CAUTION = 1.25
 
 
 def halves(held_out: Corpus) -> tuple[Corpus, Corpus]:
@@ -60,7 +62,7 @@ def moments(engine: Engine, clip: Clip) -> list[tuple[list[float], bool]]:
 
 
 def fit_tracks(engine: Engine, clips: Iterable[Clip], path: Path) -> None:
-    refit((sample for clip in clips for sample in moments(engine, clip)), path, _PRIOR)
+    refit((sample for clip in clips for sample in moments(engine, clip)), path, _PRIOR, _CAUTION)
 
 
 def calibrate_tracks(engine: Engine, held_out: Corpus, count: int, path: Path) -> str:

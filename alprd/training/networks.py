@@ -124,16 +124,7 @@ class Reader(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        layers, width = self._body()
-        self.body = nn.Sequential(*layers, _Residual(_convolution(width, width, 1, (1, 3), (0, 1))))
-        self.whole_plate = nn.Conv2d(width, width, 1)
-        self.context = _Residual(_convolution(width, width, 1, (1, 3), (0, 3), skip=3))
-        self.head = nn.Conv2d(width, 2 * (1 + len(ALPHABET)), 1)
-
-    @staticmethod
-    def _body() -> tuple[list[nn.Module], int]:
-        """The layers from a patch to one row of columns, and the features of each column."""
-        return [
+        self.body = nn.Sequential(
             _Standardise(),
             _convolution(1, 24, 2, 4),
             _convolution(24, 24),
@@ -141,7 +132,11 @@ class Reader(nn.Module):
             _Residual(_convolution(64, 64)),
             _convolution(64, 96, (2, 1)),
             _convolution(96, 176, 1, (5, 1), 0),
-        ], 176
+            _Residual(_convolution(176, 176, 1, (1, 3), (0, 1))),
+        )
+        self.whole_plate = nn.Conv2d(176, 176, 1)
+        self.context = _Residual(_convolution(176, 176, 1, (1, 3), (0, 3), skip=3))
+        self.head = nn.Conv2d(176, 2 * (1 + len(ALPHABET)), 1)
 
     def forward(self, patches: Tensor) -> Tensor:
         columns = self.body(patches)
@@ -150,23 +145,19 @@ class Reader(nn.Module):
         return torch.cat([upper, main], dim=1).log_softmax(2)
 
 
-class Witness(Reader):
-    """A deeper reader of a larger patch. It is trained apart, so that it makes other mistakes."""
+def grow_into_witness(reader: Reader) -> None:
+    """Fits a reader to the witness's taller patch, and gives it one more block.
 
-    @staticmethod
-    def _body() -> tuple[list[nn.Module], int]:
-        return [
-            _Standardise(),
-            _convolution(1, 32, 2, 4),
-            _convolution(32, 64, 2),
-            _Residual(_convolution(64, 64)),
-            _Residual(_convolution(64, 64)),
-            _convolution(64, 128, (2, 1)),
-            _Residual(_convolution(128, 128)),
-            _Residual(_convolution(128, 128)),
-            _convolution(128, 224, 1, (6, 1), 0),
-            _Residual(_convolution(224, 224, 1, (1, 3), (0, 2), skip=2)),
-        ], 224
+    It starts out nearly as good as it was. One that starts from nothing needs far longer.
+    """
+    collapse = reader.body[6][0]  # type: ignore[index]
+    collapse.weight.data = nn.functional.interpolate(
+        collapse.weight.data, (6, 1), mode="bilinear"
+    ) * (5 / 6)
+    collapse.kernel_size = 6, 1
+    block = _convolution(96, 96)
+    nn.init.constant_(block[1].weight, 0.05)  # type: ignore[arg-type]
+    reader.body.insert(6, _Residual(block))
 
 
 class LegendReader(nn.Module):

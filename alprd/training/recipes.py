@@ -1,6 +1,7 @@
 """What `alprd train` does: build networks from nothing, or fine-tune the reader."""
 
 import functools
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import cv2
 import numpy as np
 import torch
 
-from alprd.training.calibrate import calibrate, refit
+from alprd.training.calibrate import calibrate_reads, outcomes
 from alprd.training.calibrate_tracks import calibrate_tracks
 from alprd.training.data.corpus import Corpus, load_corpus
 from alprd.training.data.own_plates import OwnPlates
@@ -27,7 +28,12 @@ from alprd.training.warm_start import start_from_onnx
 from alprd.vision.evaluation.scoring import Score
 from alprd.vision.networks.network import SHIPPED_MODELS
 from alprd.vision.neural import NeuralEngine
-from alprd.vision.reading.confidence import CALIBRATION_FILE, TRACKS_FILE, load_weights
+from alprd.vision.reading.confidence import (
+    CALIBRATION_FILE,
+    TRACKS_FILE,
+    WITNESS_FILE,
+    load_weights,
+)
 
 # The network's name, the step, the steps in all, and any news. A warning has no steps.
 Report = Callable[[str, int, int, str], None]
@@ -36,7 +42,7 @@ STEPS = {
     "ranker": 4000,
     "verifier": 11_000,
     "reader": 32_000,
-    "witness": 20_000,
+    "witness": 6000,
     "issuer": 11_000,
     "band": 11_000,
     "legend": 11_000,
@@ -48,7 +54,9 @@ _TUNING_STEPS = 600
 TUNING_RATE = 5e-4
 _WEIGHTS_FILE = "reader.npz"
 _CLIPS = 1200
-_RANGE_SQUARES = 200
+_PRUNING_SQUARES, _RANGE_SQUARES = 1000, 200
+# The pruned vehicle network is trained for these shares of the first steps and rate.
+_PRUNED_STEPS, _PRUNED_RATE = 5 / 8, 2 / 3
 
 
 def prepare(out: Path) -> None:
@@ -64,11 +72,12 @@ def run(task: Task, steps: int, out: Path, report: Report, *rate: float) -> None
 
 def _task(name: str, training: Corpus, validation: Corpus, out: Path) -> Task:
     models = out if (out / "ranker.onnx").is_file() else None
+    reader = (out if (out / _WEIGHTS_FILE).is_file() else SHIPPED_MODELS) / _WEIGHTS_FILE
     tasks: dict[str, Callable[..., Task]] = {
         "ranker": RankerTask,
         "verifier": functools.partial(VerifierTask, models=models),
         "reader": functools.partial(ReaderTask, system_typefaces=True),
-        "witness": functools.partial(WitnessTask, system_typefaces=True),
+        "witness": functools.partial(WitnessTask, reader=reader),
         "issuer": IssuerTask,
         "band": BandTask,
         "legend": LegendTask,
@@ -88,7 +97,9 @@ def from_scratch(
         run(task, steps or STEPS[name], out, report)
         if type(task) is ReaderTask:
             task.save_weights(out / _WEIGHTS_FILE)
-    calibrated = calibrate(NeuralEngine(model=out), validation, out / CALIBRATION_FILE)
+    calibrated = calibrate_reads(
+        lambda: NeuralEngine(model=out), lambda engine: outcomes(engine, validation), out
+    )
     clips = min(_CLIPS, 4 * len(validation.scenes))
     tracks = calibrate_tracks(NeuralEngine(model=out), validation, clips, out / TRACKS_FILE)
     return [calibrated, tracks, f"Use it with --model {out}"]
@@ -114,13 +125,16 @@ def train_further(
 
 
 def train_vehicle(folders: list[Path], out: Path, steps: int, rate: float, report: Report) -> None:
-    prepare(out)
+    """Trains the whole trunk, prunes it, and trains what is left."""
+    prepare(whole := out / "whole")
     training, validation = load_examples(folders)
-    task = VehicleTask(training, validation)
-    run(task, steps, out, report, rate)
+    task, samples = VehicleTask(training, validation), Samples(training, 0)
+    run(task, steps, whole, report, rate)
+    squares = [samples.draw()[0] for _ in range(_PRUNING_SQUARES)]
+    task.prune(squares)
+    run(task, math.ceil(_PRUNED_STEPS * steps), out, report, _PRUNED_RATE * rate)
     export(task, out / "vehicle.onnx")  # a run that had ended before left it quantised
-    samples = Samples(training, 0)
-    quantise(out / "vehicle.onnx", [samples.draw()[0] for _ in range(_RANGE_SQUARES)])
+    quantise(out / "vehicle.onnx", squares[:_RANGE_SQUARES])
 
 
 def fine_tune(
@@ -135,9 +149,15 @@ def fine_tune(
     task = ReaderTask(training, validation)
     task.start_from(SHIPPED_MODELS / _WEIGHTS_FILE)
     run(task, steps or _TUNING_STEPS, out, report, TUNING_RATE)
+    # An untuned witness would vote for the very misreads that the reader has just lost.
+    witness = WitnessTask(training, validation, SHIPPED_MODELS / _WEIGHTS_FILE, False)
+    start_from_onnx(witness, SHIPPED_MODELS / "witness.onnx")
+    run(witness, steps or _TUNING_STEPS, out, report, TUNING_RATE)
     # A user's few plates can only move the shipped calibration, not replace it.
-    prior = np.array(load_weights(SHIPPED_MODELS / CALIBRATION_FILE))
-    refit(plates.outcomes(NeuralEngine(regions, out)), out / CALIBRATION_FILE, prior)
+    alone, witnessed = (
+        np.array(load_weights(SHIPPED_MODELS / name)) for name in (CALIBRATION_FILE, WITNESS_FILE)
+    )
+    calibrate_reads(lambda: NeuralEngine(regions, out), plates.outcomes, out, (alone, witnessed))
     before, after = plates.score(shipped), plates.score(NeuralEngine(regions, out))
     return verdict(plates, len(training.crops), before, after, out)
 

@@ -5,12 +5,14 @@ import functools
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 import cv2
 import numpy as np
 
+from alprd.text import fold
 from alprd.vision.boxes import bounding_box
 from alprd.vision.finding.locate import Area, Sieve
 from alprd.vision.finding.verify import Detection
@@ -20,6 +22,7 @@ from alprd.vision.networks.network import model_file
 from alprd.vision.plate import Candidate, Plate, whole_pixels
 from alprd.vision.reading import confidence
 from alprd.vision.reading.checks import Checks
+from alprd.vision.reading.witness import CLEAR, Testimony, Witness
 from alprd.vision.rectify import Pyramid
 from alprd.vision.trace import Reading, Trace
 from alprd.vision.vehicles.classifier import VehicleClassifier
@@ -35,6 +38,21 @@ _WHOLE_AT_EDGE = 0.75
 # A photo's plate is checked for a vehicle around it, unless it fills this share of the width, or
 # the verifier's logit is above this. The prior allows for most of what is checked being a plate.
 _CLOSE_UP, _BEYOND_DOUBT, _VEHICLE_PRIOR = 0.4, 7.0, 3.5
+# A word is always checked, with this prior: most signs have no digit, and few plates.
+_WORD_PRIOR = 0.5
+# The least confidence at which a read is worth the witness's time: with a second look, and where
+# it only must not be sure unchecked. Many reads of the second can make a track sure.
+_LEAST_CAREFUL, _NEARLY_SURE = 0.03, 0.85
+
+
+@dataclass(frozen=True)
+class Signs:
+    """What is known of a plate beside its text. Doubts make a read unsure, and never hide it."""
+
+    outline: np.ndarray  # (4, 2)
+    logit: float | None = None  # the finder's; a crop has none
+    covered: float = -math.inf  # the logit that characters are hidden
+    most: float = 1  # the chance that it is a whole plate, by all other signs
 
 
 class Search(Protocol):
@@ -49,6 +67,7 @@ class Search(Protocol):
 
 class Engine(abc.ABC):
     finder: Search
+    witness: Witness | None = None
     _weights: list[float]  # of the calibration
 
     def __init__(self, model: Path | None, backend: Backend) -> None:
@@ -105,9 +124,14 @@ class Engine(abc.ABC):
             trace.seconds["issuer"] = time.perf_counter() - started
         return trace
 
-    def read_outline(self, pyramid: Pyramid, found: Detection, careful: bool) -> Plate | None:
-        """For video, which names a vehicle's issuer only once. `careful` allows a second look."""
-        reading = self._reading(pyramid, found, careful, in_video=True)
+    def read_outline(
+        self, pyramid: Pyramid, found: Detection, careful: bool, known: str = ""
+    ) -> Plate | None:
+        """For video, which names a vehicle's issuer only once. `careful` allows a second look.
+
+        `known` is the text that the vehicle is sure of already, and which needs no witness.
+        """
+        reading = self._reading(pyramid, found, careful, in_video=True, known=known)
         return reading[0] if reading else None
 
     def read_patch(
@@ -119,10 +143,16 @@ class Engine(abc.ABC):
             return None
         covered = self._covered(pyramid, corners, in_frame=False)
         most = _WHOLE_AT_EDGE if confidence.is_cut(found.corners, frame_size[::-1]) else 1
-        return self._conclude(texts, found.corners, found.logit, covered, most)[0]
+        signs = Signs(found.corners, found.logit, covered, most)
+        return self._checked(pyramid, corners, texts, signs)[0]
 
     def _reading(
-        self, pyramid: Pyramid, found: Detection, careful: bool, in_video: bool = False
+        self,
+        pyramid: Pyramid,
+        found: Detection,
+        careful: bool,
+        in_video: bool = False,
+        known: str = "",
     ) -> Reading | None:
         if bounding_box(found.corners)[2] < LEAST_WIDTH_PX:
             return None
@@ -131,37 +161,50 @@ class Engine(abc.ABC):
         covered, most = -math.inf, 1.0
         if confidence.is_cut(found.corners, pyramid.level(0).shape):
             most = _WHOLE_AT_EDGE if in_video else 0
-        if most and texts[0].confidence > confidence.CUT_CONFIDENCE:
+        # The witness may yet raise a text that the reader is unsure of.
+        if most and (texts[0].confidence > confidence.CUT_CONFIDENCE or (careful and self.witness)):
             covered = self._covered(pyramid, found.corners, in_frame=True)
-            most *= 1 if in_video else self._chance_of_vehicle(pyramid, found)
-        return self._conclude(texts, found.corners, found.logit, covered, most)
+            most *= 1 if in_video else self._chance_of_vehicle(pyramid, found, texts[0].text)
+        signs = Signs(found.corners, found.logit, covered, most)
+        if fold(texts[0].text) == fold(known):
+            return self._conclude(texts, signs)
+        least = _LEAST_CAREFUL if careful else _NEARLY_SURE
+        return self._checked(pyramid, found.corners, texts, signs, least)
 
-    def _chance_of_vehicle(self, pyramid: Pyramid, found: Detection) -> float:
+    def _chance_of_vehicle(self, pyramid: Pyramid, found: Detection, text: str) -> float:
         """For a photo. A video has its tracks to tell a sign from a plate."""
         is_close_up = bounding_box(found.corners)[2] > _CLOSE_UP * pyramid.level(0).shape[1]
-        if is_close_up or found.logit > _BEYOND_DOUBT:
+        if is_close_up or (found.logit > _BEYOND_DOUBT and not text.isalpha()):
             return 1
-        return confidence.chance(self.checks.on_vehicle(pyramid, found.corners) + _VEHICLE_PRIOR)
+        prior = _WORD_PRIOR if text.isalpha() else _VEHICLE_PRIOR
+        return confidence.chance(self.checks.on_vehicle(pyramid, found.corners) + prior)
+
+    def _checked(
+        self,
+        pyramid: Pyramid,
+        corners: np.ndarray,
+        texts: list[Candidate],
+        signs: Signs,
+        least: float = _LEAST_CAREFUL,
+    ) -> Reading:
+        """The reading, with the witness's word on it unless it is clear or below `least`."""
+        reading = self._conclude(texts, signs)
+        if self.witness and reading[0].confidence >= least and texts[0].confidence < CLEAR:
+            return self._conclude(texts, signs, self.witness.check(pyramid, corners, texts))
+        return reading
 
     def _conclude(
-        self,
-        texts: list[Candidate],
-        outline: np.ndarray,
-        logit: float | None = None,
-        covered: float = -math.inf,
-        most: float = 1,
+        self, texts: list[Candidate], signs: Signs, testimony: Testimony | None = None
     ) -> Reading:
-        """`covered` is the logit that characters are hidden.
-
-        `most` is the chance that it is a whole plate by all other signs. Such doubts make a read
-        unsure, and never hide it.
-        """
-        terms = confidence.evidence(texts[0], logit, outline, covered)
-        chance = confidence.calibrated(terms, self._weights)
-        doubted = chance * most * confidence.chance(-covered)
+        weights, more = self._weights, []
+        if testimony and self.witness:
+            texts, weights, more = testimony.texts, self.witness.weights, testimony.terms
+        terms = confidence.evidence(texts[0], signs.logit, signs.outline, signs.covered) + more
+        chance = confidence.calibrated(terms, weights)
+        doubted = chance * signs.most * confidence.chance(-signs.covered)
         chance = max(doubted, min(chance, confidence.CUT_CONFIDENCE))
         candidates = confidence.rescale(texts, chance)
         best = candidates[0]
         return Plate(
-            best.text, best.confidence, whole_pixels(outline.tolist()), None, candidates
+            best.text, best.confidence, whole_pixels(signs.outline.tolist()), None, candidates
         ), terms

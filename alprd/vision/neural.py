@@ -8,7 +8,7 @@ import numpy as np
 
 from alprd.text import is_part
 from alprd.vision.boxes import bounding_box
-from alprd.vision.engine import Engine
+from alprd.vision.engine import Engine, Signs
 from alprd.vision.finding.find import Finder
 from alprd.vision.finding.verify import Detection
 from alprd.vision.formats.regions import known_regions, resolve
@@ -20,6 +20,7 @@ from alprd.vision.plate import Candidate, Plate
 from alprd.vision.reading import confidence
 from alprd.vision.reading.issuer import Issuers
 from alprd.vision.reading.read import pool, read_plate, read_views
+from alprd.vision.reading.witness import Witness
 from alprd.vision.rectify import Pyramid, box_corners, stretch
 from alprd.vision.trace import Trace
 
@@ -40,6 +41,8 @@ class NeuralEngine(Engine):
         super().__init__(model, backend)
         self.reader = Network("reader", model, backend)
         self._weights = _calibration(model)
+        if not _lacks(model, confidence.WITNESS_FILE):
+            self.witness = Witness(self.reader, self._syntax, model, backend)
 
     def _texts(self, pyramid: Pyramid, detection: Detection, careful: bool) -> list[Candidate]:
         return read_plate(pyramid, self.reader, self._syntax, detection.corners, careful)
@@ -65,7 +68,7 @@ class NeuralEngine(Engine):
             views.append(stretch(corners, 1, 0.9))
         texts = self._syntax.rank(pool(read_views(pyramid, self.reader, views)))
         trace.verified = [Detection(corners, 0)]
-        trace.readings = [self._conclude(texts, corners)] if texts else []
+        trace.readings = [self._checked(pyramid, corners, texts, Signs(corners))] if texts else []
         if not trace.readings or trace.readings[0][0].confidence < _SURE_CROP:
             self._look_closer(pyramid, trace)
         trace.plates = [self.with_issuer(pyramid, plate) for plate, _ in trace.readings]
@@ -88,9 +91,12 @@ class NeuralEngine(Engine):
         return replace(plate, region=self._issuers.name(pyramid, corners, plate.text))
 
 
+def _lacks(model: Path | None, name: str) -> bool:
+    """Whether a folder has its own reader, without that calibration. It then reads as it did."""
+    return bool(model and (model / "reader.onnx").is_file() and not (model / name).is_file())
+
+
 def _calibration(model: Path | None) -> list[float]:
-    """The first release tuned readers without calibrating them, and they keep what they had."""
-    own = model and model / confidence.CALIBRATION_FILE
-    if model and own and not own.is_file() and (model / "reader.onnx").is_file():
+    if _lacks(model, confidence.CALIBRATION_FILE):  # the first release wrote none
         return confidence.FIRST_WEIGHTS
     return confidence.load_weights(model_file(confidence.CALIBRATION_FILE, model))

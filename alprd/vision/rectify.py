@@ -41,7 +41,7 @@ class Framing:
 VERIFIER_FRAMING = Framing(64, 32, (0.55, 0.42))
 READER_FRAMING = Framing(112, 40, (0.93, 0.88))
 # The witness sees more detail than the reader, and more of both ends.
-WITNESS_FRAMING = Framing(128, 48, (0.89, 0.82))
+WITNESS_FRAMING = Framing(144, 48, (0.9, 0.84))
 COVER_FRAMING = Framing(96, 32, (0.74, 0.7))
 # For `square_on` views: about one plate's width to each side, and the grille or boot lid.
 SURROUNDINGS_FRAMING = Framing(96, 64, (0.375, 0.5625))

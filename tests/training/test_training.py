@@ -8,6 +8,7 @@ import pytest
 import torch
 
 import alprd
+from alprd.cli.train import NetworkName
 from alprd.training import classic_recipes, recipes
 from alprd.training.calibrate import fit
 from alprd.training.data.corpus import load_corpus
@@ -118,6 +119,7 @@ def test_fine_tuning_reports_resumes_and_refuses_other_labels(cli, faces, tmp_pa
         load_weights(f / "calibration.json") for f in (tmp_path / "model", SHIPPED_MODELS)
     )
     assert own != shipped
+    assert (tmp_path / "model" / "witness.onnx").is_file()
     first = torch.load(tmp_path / "model" / "reader.pt")["network"]["head.weight"]
     done = cli("train", "mine", "--crop", "--steps", 3)
     assert "Before:" in done.stdout
@@ -164,6 +166,10 @@ def test_every_network_trains_from_nothing_into_a_usable_model(
         tuned, shipped = (Choice(engine, {}, model).make((), CPU) for model in (own, None))
         tuned.scene(scenes[0][0][:, :, 1].copy())
         assert tuned.crop(face).plates != shipped.crop(face).plates
+
+
+def test_the_command_offers_every_network():
+    assert set(NetworkName) == {*recipes.STEPS, "characters"}
 
 
 def test_the_classic_engine_is_taught_from_a_handful_of_plates(cli, faces, tmp_path):

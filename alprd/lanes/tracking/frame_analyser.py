@@ -144,7 +144,8 @@ class FrameAnalyser:
             plate = None
             if is_likely and (on_vehicle is None or on_vehicle > _NO_VEHICLE or found.logit > 4):
                 careful = afresh and len(sightings) < CAREFUL_READS
-                plate = self._engine.read_outline(pyramid, found, careful)
+                known = track.text if track and track.is_known else ""
+                plate = self._engine.read_outline(pyramid, found, careful, known)
             seen = Sighting(
                 time_s, found.corners, plate, patch, found.logit, on_vehicle, frame, afresh
             )

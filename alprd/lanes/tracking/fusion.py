@@ -30,6 +30,7 @@ _LIKELY_READS = 3
 # cut or covered in every frame stays unsure.
 _MOST_GAIN = 1.4
 _MOST_TEXTS = 48
+_AMPLE_PX, _USUAL_LENGTH = 80, 6
 
 
 @dataclass
@@ -58,6 +59,11 @@ def _shipped_weights() -> list[float]:
     return load_weights(SHIPPED_MODELS / TRACKS_FILE)
 
 
+def _width_px(plate: Plate) -> float:
+    """A plate that was restored after a restart has no corners."""
+    return math.dist(*plate.corners[:2]) if plate.corners else _AMPLE_PX
+
+
 def _odds(chance: float) -> float:
     return min(_MOST_ODDS, max(chance, 1e-4) / max(1 - chance, 1e-9))
 
@@ -69,11 +75,13 @@ class Fusion:
         self._votes: defaultdict[str, _Votes] = defaultdict(_Votes)
         self._only: tuple[Candidate, ...] = ()
         self._stacked: Plate | None = None
+        self._widest_px = 1.0
 
     def add(self, plate: Plate, stacked: bool = False) -> None:
         """`stacked` says that it was read from the mean of several frames."""
         self.reads, self._only = self.reads + 1, () if self.reads else plate.candidates
         self._stacked = plate if stacked else self._stacked
+        self._widest_px = max(self._widest_px, _width_px(plate))
         for text, votes in self._votes.items() if plate.confidence >= SURE else ():
             contradicted = fold(text) != fold(plate.text) and not is_part(plate.text, text)
             if contradicted and votes.odds[0] < 3 * _odds(plate.confidence):
@@ -90,6 +98,7 @@ class Fusion:
 
     def absorb(self, other: "Fusion") -> None:
         self.reads, self._stacked = self.reads + other.reads, self._stacked or other._stacked
+        self._widest_px = max(self._widest_px, other._widest_px)
         self._only = (self._only or other._only) if self.reads == 1 else ()
         for text, votes in other._votes.items():
             self._of(text).add([votes.weight * odds for odds in votes.odds], votes.mass)
@@ -140,6 +149,9 @@ class Fusion:
             own.mass / max(sum(rivals), 1e-6),
             math.log(_odds(max(in_stack, 0.02))) if stacked else 0,
             bool(stacked),
+            # Every frame repeats the misread of a small plate, and the loss of a part of the text.
+            math.log(min(self._widest_px / _AMPLE_PX, 1)),
+            min(len(text) - _USUAL_LENGTH, 0),
         ]
 
 

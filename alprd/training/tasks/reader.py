@@ -11,7 +11,7 @@ from alprd.text import fold
 from alprd.training.data.corpus import Corpus
 from alprd.training.data.reader_samples import ReaderSamples
 from alprd.training.loop import as_batch
-from alprd.training.networks import Reader, Witness
+from alprd.training.networks import Reader, grow_into_witness
 from alprd.training.optimiser import HAS_BFLOAT16
 from alprd.vision.formats.regions import ALPHABET
 from alprd.vision.images import Grey
@@ -47,12 +47,12 @@ def rows_loss(steps: Tensor, labels: list[tuple[str, ...]]) -> Tensor:
 
 class ReaderTask:
     name = "reader"
-    framing, architecture = READER_FRAMING, Reader
+    framing = READER_FRAMING
 
     def __init__(
         self, training: Corpus, validation: Corpus, system_typefaces: bool = False
     ) -> None:
-        self.network: nn.Module = self.architecture()
+        self.network: nn.Module = Reader()
         self.input_shape = 1, self.framing.height_px, self.framing.width_px
         self._training = training
         self._system_typefaces = system_typefaces
@@ -107,4 +107,13 @@ class ReaderTask:
 
 class WitnessTask(ReaderTask):
     name = "witness"
-    framing, architecture = WITNESS_FRAMING, Witness
+    framing = WITNESS_FRAMING
+
+    def __init__(
+        self, training: Corpus, validation: Corpus, reader: Path, system_typefaces: bool = True
+    ) -> None:
+        """It starts from the `reader`'s weights."""
+        super().__init__(training, validation, system_typefaces)
+        self.start_from(reader)
+        assert isinstance(self.network, Reader)
+        grow_into_witness(self.network)

@@ -10,7 +10,7 @@ import numpy as np
 from alprd.vision.classic.classify import stem
 from alprd.vision.classic.finder import ClassicFinder, Reading
 from alprd.vision.classic.steps import choose_steps
-from alprd.vision.engine import Engine
+from alprd.vision.engine import Engine, Signs
 from alprd.vision.finding.verify import Detection
 from alprd.vision.formats.regions import known_regions, resolve
 from alprd.vision.formats.syntax import Syntax
@@ -49,7 +49,7 @@ class ClassicEngine(Engine):
         pyramid, trace = Pyramid(luma), Trace()
         trace.tried = trace.verified = [found := self.finder.whole(pyramid)]
         if texts := self._texts(pyramid, found, True):
-            trace.readings = [self._conclude(texts, found.corners, found.logit)]
+            trace.readings = [self._conclude(texts, Signs(found.corners, found.logit))]
         trace.plates = [self.with_issuer(pyramid, plate) for plate, _ in trace.readings]
         return trace
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from alprd.vision.plate import Candidate
 
-# For one read, and for all the reads of a vehicle in a video.
-CALIBRATION_FILE, TRACKS_FILE = "calibration.json", "tracks.json"
+# For one read, for one that the witness has checked, and for all of a vehicle's reads in a video.
+CALIBRATION_FILE, WITNESS_FILE, TRACKS_FILE = "calibration.json", "witness.json", "tracks.json"
 CALIBRATION_FORMAT = 1
 # A plate that the frame's edge cuts may have more characters than show.
 CUT_CONFIDENCE = 0.4
@@ -25,21 +25,24 @@ def evidence(
 
     `covered` is the logit that characters are hidden.
     """
-    share = min(max(best.confidence, _LEAST_DOUBT), 1 - _LEAST_DOUBT)
-    log_odds = math.log(share / (1 - share))
-    width_px = math.dist(*corners[:2].tolist())
+    logit, width_px = log_odds(best.confidence), math.dist(*corners[:2].tolist())
     return [
         1.0,
-        log_odds,
+        logit,
         0 if verifier_logit is None else min(verifier_logit - 4, 0),
         min(math.log(max(width_px, 1) / 80), 0),
         # A short text is mostly a fragment or a sign, unless it is read without any doubt.
-        min(len(best.text) - 5, 0) * (1 - max(log_odds, 0) / math.log(1 / _LEAST_DOUBT)),
+        min(len(best.text) - 5, 0) * (1 - max(logit, 0) / math.log(1 / _LEAST_DOUBT)),
         verifier_logit is None,  # its reading pools several views, and so seems less decided
         # Even far below an even chance, a sign of cover goes with a lost character.
         min(max(covered + 8.5, 0), 8),
         min(len(best.text) - 6, 0),
     ]
+
+
+def log_odds(share: float) -> float:
+    share = min(max(share, _LEAST_DOUBT), 1 - _LEAST_DOUBT)
+    return math.log(share / (1 - share))
 
 
 def load_weights(path: Path) -> list[float]:

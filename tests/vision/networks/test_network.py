@@ -14,7 +14,9 @@ needs_avx2 = pytest.mark.skipif(not tiles.is_available(), reason="needs a proces
 
 
 @needs_avx2
-@pytest.mark.parametrize("name", ["ranker", "verifier", "reader", "issuer", "legend"])
+@pytest.mark.parametrize(
+    "name", ["ranker", "verifier", "reader", "witness", "issuer", "legend", "cover"]
+)
 def test_a_shipped_network_gives_what_onnx_runtime_does(name, photo):
     data = (SHIPPED_MODELS / f"{name}.onnx").read_bytes()
     model = read_model(data)

@@ -1,0 +1,83 @@
+"""Checking a read that is in doubt, by other views of the plate and by a second network."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from alprd.text import fold
+from alprd.vision.formats.syntax import Syntax
+from alprd.vision.images import Grey
+from alprd.vision.networks.backend import Backend
+from alprd.vision.networks.network import Network, model_file
+from alprd.vision.plate import Candidate
+from alprd.vision.reading import confidence
+from alprd.vision.reading.decode import beam_search
+from alprd.vision.reading.read import first_view
+from alprd.vision.rectify import READER_FRAMING, WITNESS_FRAMING, Pyramid, stretch
+
+# The reader's other view: it shows what the outline may have cut off.
+_WIDE_LOOK = 1.04, 1.0
+# A read this likely needs no check. Nor does one on which two views agree this well.
+CLEAR, _AGREED = 0.998, 0.997
+# No look rules out a text beyond this chance, since each misses some of the likely ones.
+_FLOOR = 3e-3
+# Where the looks share less than this, the rest is left to a text that none of them has found.
+_LEAST_TOTAL = 0.3
+_MOST_MARGIN = 9.0
+# The logarithm of the sharpness of a usual plate.
+_USUAL_SHARPNESS = -1.2
+
+
+@dataclass(frozen=True)
+class Testimony:
+    texts: list[Candidate]  # best first, by all the looks
+    terms: list[float]  # for the calibration: agreement, the weakest character's margin, sharpness
+
+
+class Witness:
+    def __init__(
+        self, reader: Network, syntax: Syntax, model: Path | None, backend: Backend
+    ) -> None:
+        self._reader, self._syntax = reader, syntax
+        self._network = Network("witness", model, backend)
+        self.weights = confidence.load_weights(model_file(confidence.WITNESS_FILE, model))
+
+    def check(self, pyramid: Pyramid, corners: np.ndarray, read: list[Candidate]) -> Testimony:
+        """`read` is what the reader has made of the plate within corners (4, 2)."""
+        wide = pyramid.cut(stretch(corners, *_WIDE_LOOK), READER_FRAMING)[0]
+        looks = [read, self._rank(self._reader, wide)]
+        if _agreed(looks)[0].confidence < _AGREED:
+            patch = pyramid.cut(first_view(corners), WITNESS_FRAMING)[0]
+            looks.append(self._rank(self._network, patch))
+        best, *others = texts = _agreed(looks)
+        shared = sum(text.confidence for text in texts)
+        total = max(shared, _LEAST_TOTAL)
+        # The runner-up differs in the weakest character.
+        rival = max(others[0].confidence if others else 1e-9, total - shared)
+        margin = math.log(best.confidence / rival)
+        terms = [confidence.log_odds(best.confidence), min(margin, _MOST_MARGIN), _sharpness(wide)]
+        return Testimony([Candidate(text.text, text.confidence / total) for text in texts], terms)
+
+    def _rank(self, network: Network, patch: Grey) -> list[Candidate]:
+        return self._syntax.rank(beam_search(network([patch])[0]))
+
+
+def _agreed(looks: list[list[Candidate]]) -> list[Candidate]:
+    """Each text with the geometric mean of its chances, best first. O and 0 count as one."""
+    chances = [{fold(text.text): text.confidence for text in look} for look in looks]
+    spellings = {fold(text.text): text.text for look in reversed(looks) for text in look}
+    texts = []
+    for folded, spelling in spellings.items():
+        product = math.prod(look.get(folded, 0) + _FLOOR for look in chances)
+        texts.append(Candidate(spelling, max(product ** (1 / len(looks)) - _FLOOR, 1e-9)))
+    return sorted(texts, key=lambda text: -text.confidence)
+
+
+def _sharpness(patch: Grey) -> float:
+    """The steps from pixel to pixel across the lettering, against its contrast. 0 is usual."""
+    lettering = patch[6:-6, 8:-8]
+    steps = cv2.mean(cv2.absdiff(lettering[:, 1:], lettering[:, :-1]))[0]
+    return math.log((steps + 0.1) / (float(lettering.std()) + 1)) - _USUAL_SHARPNESS
