@@ -15,7 +15,7 @@ import numpy as np
 
 from alprd.feed.client import FeedReader
 from alprd.feed.events import unix_time
-from alprd.text import fold
+from alprd.text import fold, normalise
 from alprd.vision.evaluation.labels import read_labels
 from benchmarks.rig.camera import RtspCamera
 from benchmarks.rig.daemon import Daemon, cpu_s
@@ -197,4 +197,6 @@ def quiet_cameras(run):
             for at in range(0, len(frames), step)
         ]
         cameras = [{"source": url, "hold_packets": True} for url in urls] * (40 // _PHASES)
-        yield _watched(run, cameras, [fold(footage.QUIET_PLATE)], _ROUNDS * footage.QUIET_S)[0]
+        yield _watched(
+            run, cameras, [fold(normalise(footage.QUIET_PLATE))], _ROUNDS * footage.QUIET_S
+        )[0]
