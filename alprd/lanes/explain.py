@@ -13,10 +13,9 @@ from alprd.text import counted
 from alprd.vision.evaluation import sheet as paint
 from alprd.vision.evaluation.sheet import AMBER, GREEN, INK, Panel, Sheet
 from alprd.vision.plate import Plate
-from alprd.vision.reading.confidence import is_cut
+from alprd.vision.reading.confidence import AMPLE_PX, is_cut
 
 _MOST_VIEWS = 10
-_AMPLE_PX = 80
 # A taller picture than this many tracks make is of no use to anyone.
 _MOST_DRAWN = 40
 _COLOURS = {Outcome.PASSAGE: GREEN, Outcome.UNREAD: AMBER}
@@ -81,7 +80,7 @@ def _remark(track: Track, outcome: Outcome) -> str:
         return f"{remark} (it was seen in one frame)"
     if track.is_known and outcome is Outcome.PASSAGE:
         return f"{remark} (it was not sure until it had gone)"
-    if track.path.widest_px < _AMPLE_PX:
+    if track.path.widest_px < AMPLE_PX:
         return f"{remark} (its plate was {track.path.widest_px:.0f} px wide at most)"
     return remark
 

@@ -118,20 +118,24 @@ class PlatelessWatcher:
 
     def bearer_of(self, plate: Track, may_have_gone: bool = False) -> Track | None:
         """The vehicle that is known to wait, and on which this plate has now shown."""
+        suspect = self._bearer(plate, may_have_gone)
+        return suspect.track if suspect else None
+
+    def _bearer(self, plate: Track, may_have_gone: bool = False) -> Suspect | None:
         for suspect in self._waiting(may_have_gone):
             assert self._background
             if plate in self._tracker.tracks:
                 suspect.note_plates([plate], self._background.scale, plate.last_s)
             if suspect.bears(plate) and suspect.track not in self.ahead_of(plate):
-                return suspect.track
+                return suspect
         return None
 
     def disown(self, plate: Track) -> bool:
         """For an illegible plate that has ended. A vehicle that still waits goes on without it."""
-        bearer = None if plate.told_unsure else self.bearer_of(plate)
-        for suspect in (suspect for suspect in self._waiting() if suspect.track is bearer):
-            suspect.plates -= {own for own in suspect.plates if own.whole() is plate}
-        return bearer is not None
+        if plate.told_unsure or not (bearer := self._bearer(plate)):
+            return False
+        bearer.plates -= {own for own in bearer.plates if own.whole() is plate}
+        return True
 
     def _note_size(self, first_s: float, size: float) -> None:
         sizes = self._read_sizes

@@ -10,7 +10,7 @@ from alprd.feed.events import SURE
 from alprd.text import fold, is_part
 from alprd.vision.networks.network import SHIPPED_MODELS
 from alprd.vision.plate import Candidate, Plate
-from alprd.vision.reading.confidence import TRACKS_FILE, calibrated, load_weights, rescale
+from alprd.vision.reading.confidence import AMPLE_PX, TRACKS_FILE, calibrated, load_weights, rescale
 
 # A read votes with its odds of being right, so one clear view outweighs many doubtful ones. No
 # read is believed beyond these odds.
@@ -30,7 +30,7 @@ _LIKELY_READS = 3
 # cut or covered in every frame stays unsure.
 _MOST_GAIN = 1.4
 _MOST_TEXTS = 48
-_AMPLE_PX, _USUAL_LENGTH = 80, 6
+_USUAL_LENGTH = 6
 
 
 @dataclass
@@ -61,7 +61,7 @@ def _shipped_weights() -> list[float]:
 
 def _width_px(plate: Plate) -> float:
     """A plate that was restored after a restart has no corners."""
-    return math.dist(*plate.corners[:2]) if plate.corners else _AMPLE_PX
+    return math.dist(*plate.corners[:2]) if plate.corners else AMPLE_PX
 
 
 def _odds(chance: float) -> float:
@@ -150,7 +150,7 @@ class Fusion:
             math.log(_odds(max(in_stack, 0.02))) if stacked else 0,
             bool(stacked),
             # Every frame repeats the misread of a small plate, and the loss of a part of the text.
-            math.log(min(self._widest_px / _AMPLE_PX, 1)),
+            math.log(min(self._widest_px / AMPLE_PX, 1)),
             min(len(text) - _USUAL_LENGTH, 0),
         ]
 

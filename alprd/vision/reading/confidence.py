@@ -11,6 +11,8 @@ from alprd.vision.plate import Candidate
 # For one read, for one that the witness has checked, and for all of a vehicle's reads in a video.
 CALIBRATION_FILE, WITNESS_FILE, TRACKS_FILE = "calibration.json", "witness.json", "tracks.json"
 CALIBRATION_FORMAT = 1
+# A plate that is narrower than this is misread more often.
+AMPLE_PX = 80
 # A plate that the frame's edge cuts may have more characters than show.
 CUT_CONFIDENCE = 0.4
 _LEAST_DOUBT = 1e-3
@@ -30,7 +32,7 @@ def evidence(
         1.0,
         logit,
         0 if verifier_logit is None else min(verifier_logit - 4, 0),
-        min(math.log(max(width_px, 1) / 80), 0),
+        min(math.log(max(width_px, 1) / AMPLE_PX), 0),
         # A short text is mostly a fragment or a sign, unless it is read without any doubt.
         min(len(best.text) - 5, 0) * (1 - max(logit, 0) / math.log(1 / _LEAST_DOUBT)),
         verifier_logit is None,  # its reading pools several views, and so seems less decided

@@ -49,10 +49,11 @@ class Witness:
         """`read` is what the reader has made of the plate within corners (4, 2)."""
         wide = pyramid.cut(stretch(corners, *_WIDE_LOOK), READER_FRAMING)[0]
         looks = [read, self._rank(self._reader, wide)]
-        if _agreed(looks)[0].confidence < _AGREED:
+        texts = _agreed(looks)
+        if texts[0].confidence < _AGREED:
             patch = pyramid.cut(first_view(corners), WITNESS_FRAMING)[0]
-            looks.append(self._rank(self._network, patch))
-        best, *others = texts = _agreed(looks)
+            texts = _agreed([*looks, self._rank(self._network, patch)])
+        best, *others = texts
         shared = sum(text.confidence for text in texts)
         total = max(shared, _LEAST_TOTAL)
         # The runner-up differs in the weakest character.
