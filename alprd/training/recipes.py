@@ -12,6 +12,7 @@ import torch
 from alprd.training.calibrate import calibrate_reads, outcomes
 from alprd.training.calibrate_tracks import calibrate_tracks
 from alprd.training.data.corpus import Corpus, load_corpus
+from alprd.training.data.hard_crops import with_hard_crops
 from alprd.training.data.own_plates import OwnPlates
 from alprd.training.loop import Task, export, train
 from alprd.training.tasks.checks import CoverTask, SurroundingsTask
@@ -90,7 +91,7 @@ def _task(name: str, training: Corpus, validation: Corpus, out: Path) -> Task:
 def from_scratch(
     folder: Path, out: Path, names: list[str], steps: int | None, report: Report
 ) -> list[str]:
-    training, validation = load_corpus(folder)
+    training, validation = with_hard_crops(load_corpus(folder), folder)
     prepare(out)
     for name in (name for name in STEPS if name in names):
         task = _task(name, training, validation, out)
@@ -108,7 +109,7 @@ def from_scratch(
 def train_further(
     name: str, folders: list[Path], out: Path, steps: int, rate: float, report: Report
 ) -> None:
-    training, validation = load_corpus(*folders)
+    training, validation = with_hard_crops(load_corpus(*folders), *folders)
     prepare(out)
     task = _task(name, training, validation, out)
     if type(task) is ReaderTask:

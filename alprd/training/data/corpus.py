@@ -88,16 +88,24 @@ def load_corpus(*folders: Path) -> tuple[Corpus, Corpus]:
 
 def _is_held_out(photo: str, family: dict[str, str], known: dict[str, bool]) -> bool:
     name = family.get(photo, photo)
-    return known.get(name, zlib.crc32(name.encode()) % _HELD_OUT == 0)
+    return known.get(name, falls_to_validation(name))
+
+
+def falls_to_validation(name: str) -> bool:
+    return zlib.crc32(name.encode()) % _HELD_OUT == 0
 
 
 def _crops(folder: Path) -> list[Crop]:
-    crops = [
-        Crop(name, load_luma(folder / name), labels[0].text, labels[0].region)
+    return [
+        load_crop(folder, name, labels[0].text, labels[0].region)
         for name, labels in read_labels(folder).items()
         if labels and labels[0].text
     ]
-    return [_with_margins(crop) if crop.source in _TIGHT_SOURCES else crop for crop in crops]
+
+
+def load_crop(folder: Path, name: str, text: str, region: str = "") -> Crop:
+    crop = Crop(name, load_luma(folder / name), text, region)
+    return _with_margins(crop) if crop.source in _TIGHT_SOURCES else crop
 
 
 def _with_margins(crop: Crop) -> Crop:

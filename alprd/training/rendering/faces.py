@@ -1,6 +1,7 @@
 """The plate renderer: flat, grey plate faces in the world's main designs."""
 
 import random
+import string
 from dataclasses import dataclass
 
 import cv2
@@ -84,6 +85,8 @@ class FaceRenderer:
         x, y, room, height = box
         mark = rng.choice(marks)
         gap = rng.uniform(0.35, 0.8) if mark == "e" else rng.uniform(0.2, 0.55)
+        if mark == " " and rng.random() < 0.15:  # a letter that stands apart is easily dropped
+            gap = rng.uniform(0.55, 1.3)
         line, gaps = set_line(self._die, text, self._tracking, gap, self._monospaced, heights)
         natural = line.shape[1] * height / line.shape[0] * squeeze * rng.uniform(0.9, 1.25)
         width = min(room, natural)
@@ -158,14 +161,12 @@ class FaceRenderer:
         height = rng.uniform(0.4, 0.54)
         top = (1 - height) * rng.uniform(0.42, 0.66)
         text = serial(rng, _AMERICA, 8)
-        if rng.random() < 0.22 and len(text.replace(" ", "")) < 8:
-            span = rng.uniform(0.07, 0.22)
-            if rng.random() < 0.75:
-                self._side_mark(self._box(left, top, span - 0.015, height))
-                left += span
-            else:
-                right -= span
-                self._side_mark(self._box(right + 0.015, top, span - 0.015, height))
+        sides = rng.choices(["", "left", "right", "left right"], [72, 18, 7, 3])[0]
+        for side in sides.split() if len(text.replace(" ", "")) < 8 else ():
+            span = rng.uniform(0.07, 0.22 if side == sides else 0.13)
+            x = left if side == "left" else right - span + 0.015
+            self._side_mark(self._box(x, top, span - 0.015, height))
+            left, right = (left + span, right) if side == "left" else (left, right - span)
         for y, room in ((0.04, top - 0.07), (top + height + 0.03, 0.93 - top - height)):
             if rng.random() < 0.9:
                 size = min(room, rng.uniform(0.07, 0.22))
@@ -187,15 +188,17 @@ class FaceRenderer:
         """Stacked small letters or a logo beside the serial: neither is part of it."""
         rng = self._rng
         x, y, width, height = box
-        if width > 0.5 * height or rng.random() < 0.25:
+        if width > 0.75 * height or rng.random() < 0.3:
             draw_emblem(rng, self._face, box, self._ink, self._ground)
             return
-        count = rng.choice([2, 2, 3])
-        for i in range(count):
-            letter = fit(
-                self._die[rng.choice("ABCDEFGHKMNPRSTUVW")], width * 0.8, height / count - 2
-            )
-            stamp(self._face, letter, x, y + i * height / count, self._ink)
+        count, reach = rng.choice([2, 2, 2, 3]), height * rng.triangular(0.85, 1.55, 1)
+        chars = rng.choice([string.ascii_uppercase, string.ascii_uppercase, string.digits])
+        pitch, y = reach / count, y + (height - reach) / 2
+        for i, char in enumerate(rng.choices(chars, k=count)):
+            glyph, rows = self._die[char], pitch - 2
+            columns = min(0.85 * width, 1.3 * rows * glyph.shape[1] / glyph.shape[0])
+            left = x + (0.85 * width - columns) / 2
+            stamp(self._face, fit(glyph, columns, rows), left, y + i * pitch, self._ink)
 
     def _graphic(self) -> None:
         rng = self._rng
