@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from alprd.lanes.plateless.box import Box
+from alprd.vision.box import Box
 from alprd.vision.images import Grey
 
 _THUMBNAIL_PX = 160

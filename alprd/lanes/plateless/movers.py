@@ -5,7 +5,7 @@ import math
 import cv2
 
 from alprd.lanes.plateless.background import Background
-from alprd.lanes.plateless.box import Box
+from alprd.vision.box import Box
 from alprd.vision.images import Grey
 
 # One that is neither seen nor standing where it was has gone after this long.

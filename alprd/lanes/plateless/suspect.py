@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from alprd.lanes.plateless.background import Background
-from alprd.lanes.plateless.box import Box
 from alprd.lanes.plateless.movers import Mover
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.tracking.sighting import Sighting
 from alprd.lanes.tracking.track import Track
 from alprd.lanes.tracking.zone import Zone
 from alprd.vehicle import Vehicle
+from alprd.vision.box import Box
 from alprd.vision.rectify import box_corners
 from alprd.vision.vehicles.classifier import Chances
 from alprd.vision.vehicles.views import around_box

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from alprd.lanes.plateless.background import Background
-from alprd.lanes.plateless.box import Box
 from alprd.lanes.plateless.movers import Mover, Movers
 from alprd.lanes.plateless.suspect import FAR, Classify, Suspect
 from alprd.lanes.settings import Camera
@@ -14,6 +13,7 @@ from alprd.lanes.tracking.outcomes import Outcome
 from alprd.lanes.tracking.track import Track
 from alprd.lanes.tracking.tracker import Tracker
 from alprd.lanes.tracking.zone import Zone
+from alprd.vision.box import Box
 from alprd.vision.boxes import bounding_box
 
 # What stays below this share of the size of the smaller vehicles that were read lately is distant
