@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 
 class Box(NamedTuple):
     x: float
@@ -15,6 +17,13 @@ class Box(NamedTuple):
     def around(cls, boxes: Iterable["Box"]) -> "Box":
         lefts, tops, rights, feet = zip(*((b.x, b.y, b.right, b.foot) for b in boxes), strict=True)
         return cls(min(lefts), min(tops), max(rights) - min(lefts), max(feet) - min(tops))
+
+    @classmethod
+    def of(cls, corners: np.ndarray) -> "Box":
+        """The one around corners (4, 2)."""
+        xs, ys = corners.T.tolist()
+        left, top = min(xs), min(ys)
+        return cls(left, top, max(xs) - left, max(ys) - top)
 
     @property
     def right(self) -> float:

@@ -31,14 +31,3 @@ def containment(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 def _area(boxes: np.ndarray) -> np.ndarray:
     return boxes[:, 2] * boxes[:, 3]
-
-
-def suppress(overlap: np.ndarray, limit: float) -> list[int]:
-    """Of boxes sorted best first, with (n, n) overlaps, those that no better kept one hides."""
-    hidden = np.zeros(len(overlap), bool)
-    kept = []
-    for i, hides in enumerate(overlap > limit):
-        if not hidden[i]:
-            kept.append(i)
-            hidden |= hides
-    return kept

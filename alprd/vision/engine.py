@@ -13,7 +13,6 @@ import cv2
 import numpy as np
 
 from alprd.text import fold
-from alprd.vision.boxes import bounding_box
 from alprd.vision.finding.locate import Area, Sieve
 from alprd.vision.finding.verify import Detection
 from alprd.vision.images import Grey
@@ -154,7 +153,7 @@ class Engine(abc.ABC):
         in_video: bool = False,
         known: str = "",
     ) -> Reading | None:
-        if bounding_box(found.corners)[2] < LEAST_WIDTH_PX:
+        if found.box.width < LEAST_WIDTH_PX:
             return None
         if not (texts := self._texts(pyramid, found, careful)):
             return None
@@ -173,7 +172,7 @@ class Engine(abc.ABC):
 
     def _chance_of_vehicle(self, pyramid: Pyramid, found: Detection, text: str) -> float:
         """For a photo. A video has its tracks to tell a sign from a plate."""
-        is_close_up = bounding_box(found.corners)[2] > _CLOSE_UP * pyramid.level(0).shape[1]
+        is_close_up = found.box.width > _CLOSE_UP * pyramid.level(0).shape[1]
         if is_close_up or (found.logit > _BEYOND_DOUBT and not text.isalpha()):
             return 1
         prior = _WORD_PRIOR if text.isalpha() else _VEHICLE_PRIOR

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from alprd.text import is_part
-from alprd.vision.boxes import bounding_box
 from alprd.vision.engine import Engine, Signs
 from alprd.vision.finding.find import Finder
 from alprd.vision.finding.verify import Detection
@@ -60,7 +59,7 @@ class NeuralEngine(Engine):
         corners = views[1]
         for _ in range(2):
             found = self.finder.outline(pyramid, corners, least=-2)
-            if not found or bounding_box(found.corners)[2] < 0.6 * luma.shape[1]:
+            if not found or found.box.width < 0.6 * luma.shape[1]:
                 corners = whole
                 break
             corners = found.corners
@@ -78,7 +77,7 @@ class NeuralEngine(Engine):
         """A crop with wide margins holds its plate as a photo does."""
         first = trace.readings[0][0] if trace.readings else Candidate("", 0)
         for found in self.finder.everywhere(pyramid).verified[:1]:
-            is_small = bounding_box(found.corners)[2] < _SMALL_SHARE * pyramid.level(0).shape[1]
+            is_small = found.box.width < _SMALL_SHARE * pyramid.level(0).shape[1]
             if not is_small or not (reading := self._reading(pyramid, found, careful=True)):
                 continue
             # One group of a plate that fills the picture can pass for a plate of its own.

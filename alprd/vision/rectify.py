@@ -9,6 +9,7 @@ import numpy as np
 
 from alprd.vision.images import Grey
 from alprd_kernels.cpu import halve
+from alprd_kernels.jit import Flat, flatten
 from alprd_kernels.patches import homography, warp
 
 UNIT_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
@@ -84,6 +85,7 @@ class Pyramid:
 
     def __init__(self, luma: Grey) -> None:
         self.levels = [luma]
+        self._flat: dict[int, Flat] = {}  # by level
 
     def level(self, index: int) -> Grey:
         while len(self.levels) <= index:
@@ -99,4 +101,6 @@ class Pyramid:
         down = math.dist(top_left, bottom_left) / framing.box[3]
         # Linear sampling copes with steps of up to about one and a half pixels.
         index = max(0, math.ceil(math.log2(max(math.sqrt(across * down), 1e-3) / 1.5)))
-        return warp(self.level(index), to_frame, 0.5**index, *framing.size), to_frame
+        if index not in self._flat:
+            self._flat[index] = flatten(self.level(index))
+        return warp(*self._flat[index], to_frame, 0.5**index, *framing.size), to_frame

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alprd_kernels.jit import kernel
+from alprd_kernels.jit import kernel, summing
 from alprd_kernels.reference import ALIGNMENT_DAMPING
 
 
@@ -49,7 +49,7 @@ def align(
     return moves, likenesses
 
 
-@kernel
+@summing
 def _dot(first: np.ndarray, second: np.ndarray) -> float:
     total = 0.0
     for i in range(len(first)):
@@ -57,12 +57,13 @@ def _dot(first: np.ndarray, second: np.ndarray) -> float:
     return total
 
 
-@kernel
+@summing
 def _standardise(values: np.ndarray) -> float:
     """To mean 0 and length 1, in place. Gives the factor."""
-    mean = 0.0
-    for value in values:
-        mean += value / len(values)
+    total = 0.0
+    for i in range(len(values)):
+        total += values[i]
+    mean = total / len(values)
     for i in range(len(values)):
         values[i] -= mean
     scale = 1 / (_dot(values, values) ** 0.5 + 1e-6)
@@ -89,14 +90,17 @@ def _invert(matrix: np.ndarray) -> None:
 def _sample(patch: np.ndarray, move: np.ndarray, out: np.ndarray) -> None:
     rows, columns = patch.shape
     middle_x, middle_y = (columns - 1) / 2, (rows - 1) / 2
+    flat, pitch, one = patch.ravel(), np.uint64(columns), np.uint64(1)
+    step_u, step_v = 1 + move[0, 0] / middle_x, move[1, 0] / middle_x
     for j in range(1, rows - 1):
-        y = (j - middle_y) / middle_y
-        for i in range(1, columns - 1):
-            x = (i - middle_x) / middle_x
-            u = min(max(i + move[0, 0] * x + move[0, 1] * y + move[0, 2], 0), columns - 1.001)
-            v = min(max(j + move[1, 0] * x + move[1, 1] * y + move[1, 2], 0), rows - 1.001)
-            left, top = int(u), int(v)
-            upper = patch[top, left] + (patch[top, left + 1] - patch[top, left]) * (u - left)
-            lower = patch[top + 1, left]
-            lower += (patch[top + 1, left + 1] - lower) * (u - left)
-            out[(j - 1) * (columns - 2) + i - 1] = upper + (lower - upper) * (v - top)
+        y, line = (j - middle_y) / middle_y, out[(j - 1) * (columns - 2) :]
+        start_u = move[0, 1] * y + move[0, 2] - move[0, 0]
+        start_v = j + move[1, 1] * y + move[1, 2] - move[1, 0]
+        for i in range(columns - 2):
+            u = min(max(start_u + step_u * (i + 1), 0), columns - 1.001)
+            v = min(max(start_v + step_v * (i + 1), 0), rows - 1.001)
+            left, top = np.int32(u), np.int32(v)
+            at = np.uint64(top * columns + left)
+            upper = flat[at] + (flat[at + one] - flat[at]) * (u - left)
+            lower = flat[at + pitch] + (flat[at + pitch + one] - flat[at + pitch]) * (u - left)
+            line[i] = upper + (lower - upper) * (v - top)

@@ -16,6 +16,7 @@ from numba.core import event
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Flat = tuple[np.ndarray, int, int, int]
 
 
 @functools.cache
@@ -66,7 +67,13 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
-def flatten(luma: np.ndarray) -> tuple[np.ndarray, int, int, int]:
+def summing(function: Function) -> Function:
+    """For a sum of floats, which vectorises only if its order is free. Cached with its caller."""
+    options: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def flatten(luma: np.ndarray) -> Flat:
     """Pixels, rows, columns and stride: one compiled form for all, whose loops can vectorise."""
     rows, columns = luma.shape
     if luma.flags.c_contiguous or luma.strides[1] != 1 or luma.strides[0] < columns:

@@ -1,10 +1,10 @@
-"""Boxes and perspective, in Numba. They are too small to be worth a trip to a GPU."""
+"""Boxes, perspective and likeness, in Numba. They are too small to be worth a trip to a GPU."""
 
 from typing import Any
 
 import numpy as np
 
-from alprd_kernels.jit import flatten, inlined, kernel
+from alprd_kernels.jit import inlined, kernel, multiply16
 
 
 @kernel
@@ -64,16 +64,8 @@ def homography(
     return matrix
 
 
-def warp(luma: np.ndarray, matrix: np.ndarray, scale: float, width: int, height: int) -> np.ndarray:
-    """A patch, sampled linearly where `matrix` and then `scale` take its pixels' centres.
-
-    Pixel i spans i to i + 1. The border is replicated.
-    """
-    return _warp(*flatten(luma), matrix, scale, width, height)
-
-
 @kernel
-def _warp(
+def warp(
     flat: np.ndarray,
     rows: int,
     columns: int,
@@ -83,6 +75,10 @@ def _warp(
     width: int,
     height: int,
 ) -> np.ndarray:
+    """A patch, sampled linearly where `matrix` and then `scale` take its pixels' centres.
+
+    The picture is as `flatten` gives it. Pixel i spans i to i + 1. The border is replicated.
+    """
     patch = np.empty((height, width), np.uint8)
     # Places are in 256ths of a pixel. Only fetching their neighbours does not vectorise.
     xs, ys = np.empty(width, np.int32), np.empty(width, np.int32)
@@ -124,3 +120,40 @@ def _warp(
 def _between(first: Any, second: Any, share: Any) -> Any:
     """256 times a value between two. Whole numbers below 2 ** 24 stay exact in float32."""
     return first * (np.float32(256) - share) + second * share
+
+
+@kernel
+def best_correlation(
+    first: np.ndarray, second: np.ndarray, box: tuple[int, int, int, int], slack: int
+) -> float:
+    """Of `first` within a box, and `second` within that box moved by up to `slack` each way.
+
+    Where either is flat, it is 0. Nothing is checked: both must have one shape, and hold the box.
+    """
+    x, y, width, height = box
+    count, pitch = width * height, second.shape[1]
+    # With zeros between its rows, the template meets one unbroken stretch of `second`.
+    template = np.zeros((height - 1) * pitch + width, np.int16)
+    inside, flat = np.zeros_like(template), second.ravel()
+    for j in range(height):
+        for i in range(width):
+            template[j * pitch + i], inside[j * pitch + i] = first[y + j, x + i], 1
+    _, own_sum, own_squares = _sums(template, inside, first.ravel()[y * pitch + x :])
+    best = -1.0
+    for top in range(y - slack, y + slack + 1):
+        for left in range(x - slack, x + slack + 1):
+            products, total, squares = _sums(template, inside, flat[top * pitch + left :])
+            spread = (count * own_squares - own_sum**2) * (count * squares - total**2)
+            best = max(best, (count * products - own_sum * total) / spread**0.5 if spread else 0)
+    return best
+
+
+@inlined
+def _sums(template: np.ndarray, inside: np.ndarray, pixels: np.ndarray) -> tuple[Any, Any, Any]:
+    """Of the pixels that are inside: times the template, alone, and squared."""
+    products = total = squares = np.int32(0)
+    for i in range(len(template)):
+        pixel = multiply16(inside[i], pixels[i])
+        products = np.int32(products + np.int32(pixel * template[i]))
+        total, squares = np.int32(total + pixel), np.int32(squares + np.int32(pixel * pixel))
+    return np.float64(products), np.float64(total), np.float64(squares)

@@ -4,10 +4,11 @@ import cv2
 import numpy as np
 import pytest
 
-from alprd.vision.boxes import iou, suppress
+from alprd.vision.boxes import iou
 from alprd.vision.rectify import box_corners
 from alprd_kernels.ctc import phrase_costs
-from alprd_kernels.patches import distinct_boxes, homography, warp
+from alprd_kernels.jit import flatten
+from alprd_kernels.patches import best_correlation, distinct_boxes, homography, warp
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -28,7 +29,7 @@ def test_a_patch_is_opencvs_also_over_the_border(seed):
         flags,
         cv2.BORDER_REPLICATE,
     )
-    assert cv2.absdiff(warp(luma, matrix, 1.0, 64, 32), patch).max() <= 2
+    assert cv2.absdiff(warp(*flatten(luma), matrix, 1.0, 64, 32), patch).max() <= 2
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 9), (9, 1), (2, 2), (3, 70_000)])
@@ -37,15 +38,18 @@ def test_no_corners_lead_outside_the_picture(shape, value):
     surround = np.zeros((shape[0] + 4, shape[1] + 4), np.uint8)
     (luma := surround[2:-2, 2:-2]).fill(200)
     for corners in (np.full((4, 2), value, np.float32), box_corners(0, 0, value, 5)):
-        assert (warp(luma, homography(corners, 0.0, 0.0, 8.0, 8.0), 1.0, 8, 8) == 200).all()
+        matrix = homography(corners, 0.0, 0.0, 8.0, 8.0)
+        assert (warp(*flatten(luma), matrix, 1.0, 8, 8) == 200).all()
 
 
 def test_distinct_boxes_are_those_that_plain_suppression_keeps():
     rng = np.random.default_rng(0)
     boxes, order = rng.integers(1, 12, (60, 4), np.int32), rng.permutation(60)
-    expected = order[suppress(iou(boxes[order], boxes[order]), 0.3)]
+    expected, overlaps = [], iou(boxes, boxes)
+    for i in order.tolist():
+        expected += [i] * all(overlaps[i, expected] <= 0.3)
     for most in (5, 60):
-        assert distinct_boxes(boxes, order, 0.3, most).tolist() == expected[:most].tolist()
+        assert distinct_boxes(boxes, order, 0.3, most).tolist() == expected[:most]
 
 
 def test_a_phrase_costs_what_the_best_of_all_paths_that_spell_it_does():
@@ -61,3 +65,15 @@ def test_a_phrase_costs_what_the_best_of_all_paths_that_spell_it_does():
         for wanted in (bytes(phrase).rstrip(b"\0") for phrase in phrases)
     ]
     np.testing.assert_allclose(phrase_costs(regrets, phrases), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_best_correlation_is_opencvs(seed):
+    rng = np.random.default_rng(seed)
+    first = cv2.blur(rng.integers(0, 256, (28, 72), np.uint8), (3, 3))
+    second = cv2.add(np.roll(first, (2, -3), (0, 1)), rng.integers(0, 40, first.shape, np.uint8))
+    wanted = cv2.matchTemplate(second[3:25, 7:65], first[7:21, 11:61], cv2.TM_CCOEFF_NORMED).max()
+    assert best_correlation(first, second, (11, 7, 50, 14), 4) == pytest.approx(wanted, abs=1e-4)
+    flat = np.full_like(first, 255)
+    assert best_correlation(first, flat, (11, 7, 50, 14), 4) == 0
+    assert best_correlation(flat, first, (11, 7, 50, 14), 4) == 0

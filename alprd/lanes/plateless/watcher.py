@@ -14,7 +14,6 @@ from alprd.lanes.tracking.track import Track
 from alprd.lanes.tracking.tracker import Tracker
 from alprd.lanes.tracking.zone import Zone
 from alprd.vision.box import Box
-from alprd.vision.boxes import bounding_box
 
 # What stays below this share of the size of the smaller vehicles that were read lately is distant
 # traffic. A motorcycle has 0.6 of a car's size, and 0.37 of a lorry's.
@@ -89,7 +88,7 @@ class PlatelessWatcher:
         for track in [track for track in tracks if track.is_plateless and track.told_unsure]:
             if track.frame_size != frame.size:
                 continue
-            box = Box(*bounding_box(track.path.last.corners).tolist()).scaled(1 / background.scale)
+            box = Box.of(track.path.last.corners).scaled(1 / background.scale)
             mover = Mover.standing(box, background, frame.time_s)
             suspect = Suspect(mover, frame, background.scale)
             suspect.note_plates((t for t in tracks if t.located), background.scale, frame.time_s)

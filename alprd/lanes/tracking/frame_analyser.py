@@ -10,6 +10,7 @@ import numpy as np
 
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Frame
+from alprd.lanes.sources.interlace import without_combing
 from alprd.lanes.tracking.effort import Effort, is_settled
 from alprd.lanes.tracking.matching import OFF_VEHICLE, SAME_LOOK, is_fixed
 from alprd.lanes.tracking.motion import MotionGate
@@ -25,7 +26,7 @@ from alprd.lanes.tracking.track import Track
 from alprd.lanes.tracking.tracker import Look
 from alprd.lanes.tracking.zone import Zone
 from alprd.vehicle import Vehicle
-from alprd.vision.boxes import bounding_box, iou
+from alprd.vision.box import Box
 from alprd.vision.engine import CAREFUL_READS, Engine
 from alprd.vision.finding.verify import Detection
 from alprd.vision.images import brightened
@@ -70,7 +71,9 @@ class FrameAnalyser:
         """Compiles the kernels, which would otherwise cost the first vehicle."""
         noise = np.random.default_rng(0).integers(0, 255, (64, 128), np.uint8)
         self._gate.update(noise)
-        stack([cv2.resize(full_range(noise), PATCH_FRAMING.size)] * 3, self.kernels)
+        patch = cv2.resize(full_range(without_combing(noise)), PATCH_FRAMING.size)
+        stack([patch] * 3, self.kernels)
+        likeness(patch, patch)
         self._engine.warm_up()
         if self._needs_classifier:
             self.classify(cut(noise, around_plate(PATCH_FRAMING.corners)))
@@ -158,14 +161,14 @@ class FrameAnalyser:
 
     def _on_vehicle(self, pyramid: Pyramid, found: Detection) -> float:
         """A plate that fills the picture has no surroundings to judge by."""
-        if bounding_box(found.corners)[2] > _CLOSE_UP * pyramid.level(0).shape[1]:
+        if found.box.width > _CLOSE_UP * pyramid.level(0).shape[1]:
             return found.logit
         return self._engine.checks.on_vehicle(pyramid, found.corners)
 
     def _expected(self, track: Track, time_s: float) -> np.ndarray:
         """A vehicle that has halted is where it was, and not where its speed would take it."""
         last = track.path.last.corners
-        has_halted = time_s == self._searched_s and not self._gate.is_due(bounding_box(last))
+        has_halted = time_s == self._searched_s and not self._gate.is_due(Box.of(last))
         return last if has_halted else track.path.outline_at(time_s)
 
     def _is_left_behind(self, track: Track | None, seen: Sighting, pyramid: Pyramid) -> bool:
@@ -178,7 +181,7 @@ class FrameAnalyser:
         """The outlines of those that have not changed since they were last read."""
         read = (track for track in self.in_view(tracks) if track.latest.time_s > track.followed_s)
         outlines = {track: track.path.last.corners for track in read}
-        return {t: o for t, o in outlines.items() if not self._gate.is_due(bounding_box(o))}
+        return {t: o for t, o in outlines.items() if not self._gate.is_due(Box.of(o))}
 
     def is_new_scene(self, still: Frame) -> bool:
         """For a still without a plate. One like the last is the empty road, sent by a timer."""
@@ -236,8 +239,6 @@ def _shows_an_end(track: Track, pyramid: Pyramid, sightings: list[Sighting]) -> 
 
 
 def _track_at(found: Detection, outlines: dict[Track, np.ndarray]) -> Track | None:
-    if not outlines:
-        return None
-    boxes = bounding_box(np.array([found.corners, *outlines.values()]))
-    overlaps = iou(boxes[:1], boxes[1:])[0]
-    return list(outlines)[overlaps.argmax()] if overlaps.max() > _SAME_PLACE else None
+    overlaps = {track: found.box.iou(Box.of(outline)) for track, outline in outlines.items()}
+    best = max(overlaps, key=overlaps.__getitem__, default=None)
+    return best if best and overlaps[best] > _SAME_PLACE else None

@@ -3,7 +3,7 @@
 import functools
 import heapq
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from alprd.feed.events import SURE
@@ -29,7 +29,7 @@ _LIKELY_READS = 3
 # No number of reads raises a text's odds above its best read's by more than this. So what may be
 # cut or covered in every frame stays unsure.
 _MOST_GAIN = 1.4
-_MOST_TEXTS = 48
+_MOST_TEXTS, _KEPT = 48, 5
 _USUAL_LENGTH = 6
 
 
@@ -114,9 +114,10 @@ class Fusion:
         if self._only or not self._votes:
             return self._only
         supports = {text: votes.support for text, votes in self._votes.items()}
-        for whole, support in heapq.nlargest(5, supports.items(), lambda item: item[1]):
+        folded = {text: fold(text) for text in supports}
+        for whole, support in heapq.nlargest(_KEPT, supports.items(), lambda item: item[1]):
             votes, shorter = self._votes[whole], [t for t in supports if len(t) < len(whole)]
-            for text in (text for text in shorter if is_part(fold(text), fold(whole))):
+            for text in (text for text in shorter if is_part(folded[text], folded[whole])):
                 is_longer = len(whole) - len(text) >= 2 and votes.reads(0.5) >= _LIKELY_READS
                 is_clear = is_longer or votes.reads(SURE) >= 2
                 supports[text] /= (1 + support / _WHOLE_VOTES) ** 2
@@ -124,15 +125,14 @@ class Fusion:
         lengths: dict[int, float] = defaultdict(float)
         for text, support in supports.items():
             lengths[len(text)] += support
-        ranked = [
-            (share * chance, text)
-            for length, share in _shares(lengths).items()
-            if share > 1e-3
-            for chance, text in _spell(supports, length)
-        ]
-        best = [Candidate(text, share) for share, text in heapq.nlargest(5, ranked)]
+        ranked: list[tuple[float, str]] = []
+        for length, share in sorted(_shares(lengths).items(), key=lambda item: -item[1]):
+            if share > (ranked[-1][0] if len(ranked) == _KEPT else 0) and share > 1e-3:
+                ranked += [(share * chance, text) for chance, text in _spell(supports, length)]
+                ranked = sorted(ranked, reverse=True)[:_KEPT]
+        best = [Candidate(text, share) for share, text in ranked]
         text = fold(best[0].text)
-        own = next((v for known, v in self._votes.items() if fold(known) == text), _Votes([0.1]))
+        own = next((v for known, v in self._votes.items() if folded[known] == text), _Votes([0.1]))
         self.terms, most_odds = self._terms(best[0], own), _MOST_GAIN * own.odds[0]
         chance = min(calibrated(self.terms, self.weights), most_odds / (1 + most_odds))
         return rescale(best, chance)
@@ -168,14 +168,13 @@ def _spell(votes: dict[str, float], length: int) -> list[tuple[float, str]]:
         if len(set(column)) == 1:
             texts = [(chance, text + column[0]) for chance, text in texts]
             continue
-        chars: Counter[str] = Counter()
+        chars = dict.fromkeys(column, 0.0)
         for char, vote in zip(column, votes.values(), strict=True):
-            chars[char] += vote  # type: ignore[assignment]
-        spelling: dict[str, str] = {}
-        joined: dict[str, float] = defaultdict(float)
-        for char, vote in chars.most_common():
-            joined[spelling.setdefault(fold(char), char)] += vote
-        shares = _shares(joined).items()
+            chars[char] += vote
+        if "O" in chars and "0" in chars:
+            rarer, commoner = sorted("O0", key=chars.__getitem__)
+            chars[commoner] += chars.pop(rarer)
+        shares = sorted(_shares(chars).items(), key=lambda item: -item[1])[:_KEPT]
         longer = [(p * share, text + char) for p, text in texts for char, share in shares]
-        texts = sorted(longer, reverse=True)[:5]
+        texts = sorted(longer, reverse=True)[:_KEPT]
     return texts

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from alprd.lanes.settings import Camera
+from alprd.vision.box import Box
 from alprd.vision.finding.locate import Area
 from alprd.vision.images import Grey
 from alprd_kernels.cpu import coarse_cells
@@ -73,10 +74,9 @@ class MotionGate:
         x, y = ((boxes[:, :2] + boxes[:, 2:] // 2) // COARSE_PX).T
         return around[y, x]
 
-    def is_due(self, box: np.ndarray) -> bool:
+    def is_due(self, box: Box) -> bool:
         """Whether a box in pixels touches a cell that the last update found due."""
-        x, y, width, height = box.tolist()
-        sides = x, y, x + width, y + height
+        sides = box.x, box.y, box.right, box.foot
         left, top, right, bottom = (max(0, int(side) // COARSE_PX) for side in sides)
         return bool(self._due[top : bottom + 1, left : right + 1].any())
 

@@ -12,12 +12,13 @@ from alprd.vision.engine import LEAST_CONFIDENCE
 from alprd.vision.images import Grey
 from alprd.vision.plate import Plate
 from alprd.vision.rectify import Framing, Pyramid, parallelogram
+from alprd_kernels.patches import best_correlation
 
 # About the reader's scale, with margins in which a patch can be moved into line.
 PATCH_FRAMING = Framing(144, 56, (0.78, 0.68))
-# The lettering within a halved patch, and its left and right ends: rows, then columns.
-_LETTERING = slice(7, 21), slice(11, 61)
-_ENDS = (_LETTERING[0], slice(6, 30)), (_LETTERING[0], slice(42, 66))
+# The lettering within a halved patch, and its left and right ends: x, y, width and height.
+_LETTERING = 11, 7, 50, 14
+_ENDS = (6, 7, 24, 14), (42, 7, 24, 14)
 _SLACK_PX = 4
 
 
@@ -67,16 +68,10 @@ def likeness(first: Grey | None, second: Grey | None) -> float:
     """The correlation of two patches' lettering: about 0.4 for different plates, 1 at most."""
     if first is None or second is None:
         return 0
-    return _correlation(cv2.pyrDown(first), cv2.pyrDown(second), _LETTERING)
+    return best_correlation(cv2.pyrDown(first), cv2.pyrDown(second), _LETTERING, _SLACK_PX)
 
 
 def likeness_of_an_end(first: Grey, second: Grey) -> float:
     """The same for the end that matches better, since the other may be hidden."""
-    return max(_correlation(cv2.pyrDown(first), cv2.pyrDown(second), end) for end in _ENDS)
-
-
-def _correlation(first: Grey, second: Grey, area: tuple[slice, slice]) -> float:
-    around = tuple(slice(side.start - _SLACK_PX, side.stop + _SLACK_PX) for side in area)
-    if not first[area].std() or not second[around].std():
-        return 0
-    return float(cv2.matchTemplate(second[around], first[area], cv2.TM_CCOEFF_NORMED).max())
+    halves = cv2.pyrDown(first), cv2.pyrDown(second)
+    return max(best_correlation(*halves, end, _SLACK_PX) for end in _ENDS)

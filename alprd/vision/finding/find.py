@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from alprd.vision.boxes import bounding_box, intersection
+from alprd.vision.box import Box
 from alprd.vision.finding.locate import Area, Sieve, locate, locate_within
 from alprd.vision.finding.verify import Detection, distinct, refine, verify
 from alprd.vision.networks.backend import Backend
@@ -88,11 +88,12 @@ class Finder:
         trace.seconds["verify"] += time.perf_counter() - started
 
 
-def _elsewhere(boxes: np.ndarray, found: list[Detection]) -> np.ndarray:
-    """The boxes that lie on no certain plate."""
-    certain = [detection.corners for detection in found if detection.logit > _CERTAIN]
-    if not certain or not len(boxes):
-        return boxes
-    shared = intersection(boxes, bounding_box(np.array(certain))).max(1)
+def _elsewhere(boxes: np.ndarray, found: list[Detection]) -> list[Box]:
+    """Those of (n, 4) boxes that lie on no certain plate."""
+    certain = [detection.box for detection in found if detection.logit > _CERTAIN]
     # A box much larger than the plate may hold another.
-    return boxes[shared < 0.25 * boxes[:, 2] * boxes[:, 3]]
+    return [
+        box
+        for box in map(Box._make, boxes.tolist())
+        if all(box.shared(plate) < 0.25 * box.area for plate in certain)
+    ]

@@ -1,5 +1,6 @@
 """Deciding which candidates are plates, and finding their corners."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from alprd.vision.boxes import bounding_box, containment, iou, suppress
+from alprd.vision.box import Box
 from alprd.vision.networks.network import Network
 from alprd.vision.rectify import VERIFIER_FRAMING, Pyramid
 
@@ -16,7 +17,7 @@ from alprd.vision.rectify import VERIFIER_FRAMING, Pyramid
 _PASSES = (-2.5, 12), (-1.5, 10), (-0.5, 8)
 _PATCH_SIZE = np.array(VERIFIER_FRAMING.size, np.float32)
 
-Overlap = Callable[[np.ndarray, np.ndarray], np.ndarray]
+Overlap = Callable[[Box, Box], float]
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,10 @@ class Detection:
     corners: np.ndarray  # (4, 2) in frame pixels
     logit: float
     settled: bool = False  # certain, and where the view had it: another pass would add nothing
+
+    @functools.cached_property
+    def box(self) -> Box:
+        return Box.of(self.corners)
 
 
 def predicted_corners(result: np.ndarray, to_frame: np.ndarray) -> np.ndarray | None:
@@ -58,17 +63,18 @@ def refine(
 
 def _can_show_a_plate(patch: np.ndarray, corners: np.ndarray, shape: tuple[int, ...]) -> bool:
     """The network's word counts for nothing on a blank patch, or beyond the picture's edge."""
-    x, y = corners.mean(0).tolist()
-    return 0 <= x < shape[1] and 0 <= y < shape[0] and patch.min() < patch.max()
+    xs, ys = corners.T.tolist()
+    darkest, lightest, _, _ = cv2.minMaxLoc(patch)
+    return 0 <= sum(xs) / 4 < shape[1] and 0 <= sum(ys) / 4 < shape[0] and darkest < lightest
 
 
-def distinct(found: list[Detection], overlap: Overlap = containment) -> list[Detection]:
+def distinct(found: list[Detection], overlap: Overlap = Box.containment) -> list[Detection]:
     """Best first, and without those that a better one hides."""
-    if len(found) < 2:
-        return found
-    found = sorted(found, key=lambda detection: -detection.logit)
-    boxes = bounding_box(np.array([detection.corners for detection in found]))
-    return [found[i] for i in suppress(overlap(boxes, boxes), 0.6)]
+    kept: list[Detection] = []
+    for detection in sorted(found, key=lambda detection: -detection.logit):
+        if all(overlap(better.box, detection.box) <= 0.6 for better in kept):
+            kept.append(detection)
+    return kept
 
 
 def verify(pyramid: Pyramid, verifier: Network, views: Sequence[np.ndarray]) -> list[Detection]:
@@ -78,5 +84,5 @@ def verify(pyramid: Pyramid, verifier: Network, views: Sequence[np.ndarray]) -> 
         if not (moving := [detection for detection in found if not detection.settled]):
             break
         found = [detection for detection in found if detection.settled]
-        found = distinct(found + refine(pyramid, verifier, moving, least), iou)[:most]
+        found = distinct(found + refine(pyramid, verifier, moving, least), Box.iou)[:most]
     return found

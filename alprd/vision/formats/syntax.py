@@ -58,10 +58,12 @@ def _clear_places(read: str, texts: dict[str, float]) -> set[int]:
 
 class Syntax:
     def __init__(self, regions: Sequence[Region]) -> None:
-        # Bit i of _allowed[length, place, char] says that layout i permits that character.
-        self._allowed: dict[tuple[int, int, str], int] = defaultdict(int)
+        # Bit i of _allowed[length][place][char] says that layout i permits that character.
+        self._allowed: dict[int, list[dict[str, int]]] = {}
         self._layouts: list[tuple[str, float]] = []
-        self._odds_of_fit = functools.lru_cache(4096)(self._weigh_fit)  # few sets of layouts recur
+        # Few sets of layouts recur.
+        self._odds_of_fit = functools.lru_cache(4096)(self._weigh_fit)
+        self._ratios_of_fit = functools.lru_cache(256)(self._ratios)
         by_chars: dict[tuple[int, int, str], int] = defaultdict(int)
         by_codes: dict[tuple[int, int, int, frozenset[str]], int] = defaultdict(int)
         for region in regions:
@@ -76,8 +78,11 @@ class Syntax:
                         by_codes[len(places), span.start, span.stop, layout.codes] |= bit
                     self._layouts.append((region.code, share * _rarity(layout) * _USUAL_LENGTHS))
         for (length, place, chars), bits in by_chars.items():
+            if length not in self._allowed:
+                self._allowed[length] = [{} for _ in range(length)]
+            allowed = self._allowed[length][place]
             for char in chars:
-                self._allowed[length, place, char] |= bits
+                allowed[char] = allowed.get(char, 0) | bits
         # Per length of text: some layouts, and the codes that they need in one span.
         self._coded: dict[int, list[tuple[int, slice, frozenset[str]]]] = defaultdict(list)
         for (length, start, stop, codes), bits in by_codes.items():
@@ -85,13 +90,14 @@ class Syntax:
 
     def fits(self, text: str) -> dict[str, float]:
         """Per region that issues such texts: how much likelier the text is than a random one."""
-        return self._ratios(self._fitting(text))
+        return dict(self._ratios_of_fit(self._fitting(text)))
 
     def _fitting(self, text: str) -> int:
-        bits, length = -1 if text else 0, len(text)
-        for place, char in enumerate(text):
-            bits &= self._allowed.get((length, place, char), 0)
-            if not bits:
+        bits, length = -1, len(text)
+        if length not in self._allowed:
+            return 0
+        for allowed, char in zip(self._allowed[length], text, strict=True):
+            if not (bits := bits & allowed.get(char, 0)):
                 return 0
         for layouts, span, codes in self._coded.get(length, ()):
             if bits & layouts and text[span] not in codes:

@@ -2,6 +2,7 @@ import numpy as np
 
 from alprd.lanes.settings import Camera
 from alprd.lanes.tracking.motion import MotionGate
+from alprd.vision.box import Box
 
 GREY = np.full((360, 650), 100, np.uint8)
 
@@ -27,9 +28,8 @@ def test_a_change_is_searched_twice_with_a_margin():
 def test_only_boxes_on_a_change_are_due():
     (gate := settled()).update(changed(320, 160))
     boxes = np.array([[310, 158, 50, 14], [310, 200, 50, 14], [600, 340, 48, 20]])
-    assert (
-        gate.are_due(boxes).tolist() == [gate.is_due(box) for box in boxes] == [True, False, False]
-    )
+    one_by_one = [gate.is_due(Box(*box)) for box in boxes]
+    assert gate.are_due(boxes).tolist() == one_by_one == [True, False, False]
 
 
 def test_noise_is_no_change_but_a_slow_one_adds_up():
