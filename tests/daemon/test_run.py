@@ -16,6 +16,7 @@ import pytest
 import zmq
 
 from alprd.feed.events import rfc3339, unix_time
+from alprd.training.lane_video import Visit, write_lane_video
 from alprd.vision.networks.backend import choose_backend
 from benchmarks.rig.camera import encoded_frames
 from benchmarks.rig.daemon import ALPRD, is_alive, wait_for
@@ -239,6 +240,17 @@ def test_a_lane_that_holds_packets_decodes_only_for_a_trigger(make_daemon, rtsp,
     (passage,) = daemon.wait_for_events("passage")
     assert (passage["text"], passage["trigger"]) == ("KART4827", id)
     assert fired_s - 0.51 <= unix_time(passage["first_seen"]) <= fired_s + 0.21
+    assert [event["state"] for event in daemon.events("camera")] == ["up"]
+
+
+def test_an_empty_lane_that_holds_packets_still_reads_its_vehicle(make_daemon, rtsp, tmp_path):
+    write_lane_video(path := tmp_path / "quiet.h264", [Visit("KA RT 4827", 9)], 30)
+    camera = {"source": rtsp(encoded_frames(path)).url, "hold_packets": True}
+    daemon = make_daemon({"gate": camera}).start()
+    (passage,) = daemon.wait_for_events("passage")
+    assert passage["text"] == "KART4827"
+    assert 1 < unix_time(passage["last_seen"]) - unix_time(passage["first_seen"]) < 2.7
+    assert daemon.metric("frames_total") < 9 * 15
     assert [event["state"] for event in daemon.events("camera")] == ["up"]
 
 

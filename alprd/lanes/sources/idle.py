@@ -12,6 +12,8 @@ from alprd.lanes.sources.packets import MOST_KEYFRAME_S, DecodeAlone, Due
 _LEAST_SPACING_S = 0.45
 # After waking, the lane has this long to catch up and to say that it wants more.
 _AWAKE_S = 0.5
+# An empty lane's packets may gather this long: waking for each costs an eighth of decoding it.
+_PATIENCE_S = 0.2
 # Packets have grown where so many in a row are this much larger than in the empty lane. Lower
 # wakes sooner for a distant vehicle, and more often for nothing.
 _PACKETS, _GROWTH = 3, 1.35
@@ -56,6 +58,10 @@ class IdleBuffer:
         self._awake_s = self._keyframe_s = -math.inf
         self._was_wanted = self._can_hold = True
         self._has_sizes = False
+
+    @property
+    def patience_s(self) -> float:
+        return _PATIENCE_S if self._held and self.wanted_s is None else 0
 
     def add(self, packet: av.Packet, is_keyframe: bool, now_s: float) -> tuple[Due, bool]:
         """What to decode or to show now, with its times, and whether the decoder starts afresh."""

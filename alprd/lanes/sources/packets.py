@@ -22,6 +22,10 @@ class Buffer(Protocol):
     wanted_s: float | None
     packet_s: float
 
+    @property
+    def patience_s(self) -> float:
+        """How late the next packets may come."""
+
     def reset(self, decode_alone: DecodeAlone) -> None: ...
 
     def add(self, packet: av.Packet, is_keyframe: bool, now_s: float) -> tuple[Due, bool]: ...
@@ -29,6 +33,8 @@ class Buffer(Protocol):
 
 class PacketBuffer:
     """Holds packets undecoded until a trigger wants their frames."""
+
+    patience_s = 0.0  # a trigger may come at any time
 
     def __init__(self, keep_s: float) -> None:
         # Set by the lane's thread: the time from which it wants frames, or None for none.

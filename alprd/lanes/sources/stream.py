@@ -154,7 +154,7 @@ class Stream:
         self.has_clock = self.is_segmented or name in ("rtsp", "mpegts", "flv")
         self._is_unstamped = self.live and name in _UNSTAMPED
         # Held packets would not be played at their own rate, and so lose their times.
-        buffer = None if self.is_segmented else buffer
+        buffer = self._buffer = None if self.is_segmented else buffer
         if buffer:
             buffer.reset(self._decode_alone)
         self._intake = Intake(buffer, float(self._video.time_base or 0), self.rate)
@@ -252,6 +252,8 @@ class Stream:
         for packet in packets:
             now_s = time.monotonic()
             due, broken = self._intake.admit(packet, now_s, self._pictures < _ALWAYS_DECODED)
+            if self._connection and self._buffer:
+                self._connection.patience_s = self._buffer.patience_s
             if not due:
                 self._sound_s, self._deadline_s = now_s, now_s + self._timeout_s
             elif broken:  # a picture that the decoder still holds back would pass for a new one

@@ -19,6 +19,7 @@ class Connection:
         self.redirect: str | None = None  # where the camera says that the stream is
         self.was_snapshot = False  # a stream that ended in good order after one picture
         self.gaps = 0  # how often a stretch of the video could not be fetched
+        self.patience_s = 0.0  # how long the reader lets the video gather between reads
 
     def close(self) -> None:
         pass

@@ -10,6 +10,7 @@ import selectors
 import socket
 import ssl
 import threading
+import time
 from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
@@ -113,7 +114,9 @@ class RtspProxy(Connection):
             for link in (player, self._camera):
                 selector.register(link, selectors.EVENT_READ, link)
             while True:
-                for key, _ in selector.select():
+                if not (ready := selector.select(0 if self.patience_s else None)):
+                    time.sleep(self.patience_s)
+                for key, _ in ready or selector.select():
                     try:
                         data = key.data.recv(_READ_BYTES)
                     except (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError):
