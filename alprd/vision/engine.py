@@ -167,8 +167,7 @@ class Engine(abc.ABC):
         signs = Signs(found.corners, found.logit, covered, most)
         if fold(texts[0].text) == fold(known):
             return self._conclude(texts, signs)
-        least = _LEAST_CAREFUL if careful else _NEARLY_SURE
-        return self._checked(pyramid, found.corners, texts, signs, least)
+        return self._checked(pyramid, found.corners, texts, signs, careful)
 
     def _chance_of_vehicle(self, pyramid: Pyramid, found: Detection, text: str) -> float:
         """For a photo. A video has its tracks to tell a sign from a plate."""
@@ -184,12 +183,14 @@ class Engine(abc.ABC):
         corners: np.ndarray,
         texts: list[Candidate],
         signs: Signs,
-        least: float = _LEAST_CAREFUL,
+        careful: bool = True,
     ) -> Reading:
-        """The reading, with the witness's word on it unless it is clear or below `least`."""
-        reading = self._conclude(texts, signs)
+        """The reading, with the witness's word on it unless it is clear or too unlikely."""
+        reading, least = self._conclude(texts, signs), _LEAST_CAREFUL if careful else _NEARLY_SURE
         if self.witness and reading[0].confidence >= least and texts[0].confidence < CLEAR:
-            return self._conclude(texts, signs, self.witness.check(pyramid, corners, texts))
+            return self._conclude(
+                texts, signs, self.witness.check(pyramid, corners, texts, careful)
+            )
         return reading
 
     def _conclude(

@@ -18,13 +18,15 @@ from alprd.vision.networks.network import Network, model_file
 from alprd.vision.plate import Candidate, Plate
 from alprd.vision.reading import confidence
 from alprd.vision.reading.issuer import Issuers
-from alprd.vision.reading.read import pool, read_plate, read_views
+from alprd.vision.reading.read import first_view, pool, read_plate, read_views, wide_view
 from alprd.vision.reading.witness import Witness
 from alprd.vision.rectify import Pyramid, box_corners, stretch
 from alprd.vision.trace import Trace
 
 # A crop that reads less surely than this is searched for a plate that fills under this share of it.
 _SURE_CROP, _SMALL_SHARE = 0.9, 0.72
+# Each look turns the outline only a part of the way to a steep tilt.
+_CROP_LOOKS = 3
 
 
 class NeuralEngine(Engine):
@@ -56,22 +58,30 @@ class NeuralEngine(Engine):
         pyramid, trace = Pyramid(luma), Trace()
         whole = box_corners(0, 0, *luma.shape[::-1])
         views = [whole, stretch(whole, 0.9, 0.82)]
-        corners = views[1]
-        for _ in range(2):
-            found = self.finder.outline(pyramid, corners, least=-2)
-            if not found or found.box.width < 0.6 * luma.shape[1]:
-                corners = whole
-                break
-            corners = found.corners
+        corners = self._outline_of_crop(pyramid, views[1])
+        if corners is None:
+            corners = whole
         else:
-            views.append(stretch(corners, 1, 0.9))
-        texts = self._syntax.rank(pool(read_views(pyramid, self.reader, views)))
+            views += [first_view(corners), wide_view(corners)]
+        readings = read_views(pyramid, self.reader, views)
+        # An upright view of a tilted plate is sure that it shows nothing.
+        legible = [texts for texts in readings if len(max(texts, key=texts.__getitem__)) > 2]
+        texts = self._syntax.rank(pool(legible or readings))
         trace.verified = [Detection(corners, 0)]
         trace.readings = [self._checked(pyramid, corners, texts, Signs(corners))] if texts else []
         if not trace.readings or trace.readings[0][0].confidence < _SURE_CROP:
             self._look_closer(pyramid, trace)
         trace.plates = [self.with_issuer(pyramid, plate) for plate, _ in trace.readings]
         return trace
+
+    def _outline_of_crop(self, pyramid: Pyramid, view: np.ndarray) -> np.ndarray | None:
+        """The corners (4, 2) of a plate that fills the picture, if two looks in a row find one."""
+        for looks in range(_CROP_LOOKS):
+            found = self.finder.outline(pyramid, view, least=-2)
+            if not found or found.box.width < 0.6 * pyramid.level(0).shape[1]:
+                return view if looks >= 2 else None
+            view = found.corners
+        return view
 
     def _look_closer(self, pyramid: Pyramid, trace: Trace) -> None:
         """A crop with wide margins holds its plate as a photo does."""

@@ -81,6 +81,14 @@ def test_a_plate_cut_by_the_edge_is_never_sure(recognizer, photo, columns):
     assert max((plate.confidence for plate in recognizer.read(photo[:, columns])), default=0) < 0.5
 
 
+@pytest.mark.parametrize("degrees", [-24, -16, 16, 24])
+def test_a_crop_may_be_steeply_tilted(recognizer, photo, degrees):
+    turn = cv2.getRotationMatrix2D((480, 290), degrees, 1)
+    half = 15 + round(72 * abs(np.sin(np.radians(degrees))))
+    crop = cv2.warpAffine(photo, turn, photo.shape[1::-1])[290 - half : 290 + half, 405:555]
+    assert texts(recognizer.read(crop, crop=True)) == ["KART4827"]
+
+
 def test_a_crop_is_read_as_one_plate(recognizer, photo):
     assert texts(recognizer.read(photo[275:305, 408:552], crop=True)) == ["KART4827"]
 

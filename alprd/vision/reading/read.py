@@ -12,13 +12,21 @@ from alprd.vision.rectify import READER_FRAMING, Pyramid, stretch
 
 # Below this, a plate is read again. Higher costs time on plates that were right anyway.
 _SURE = 0.8
-# Stretches of the verifier's outline. The first view leaves out the rim above and below; the
-# second enlarges the characters further.
-_FIRST_LOOK, _SECOND_LOOK = (1.0, 0.9), (0.98, 0.8)
 
 
 def first_view(corners: np.ndarray) -> np.ndarray:
-    return stretch(corners, *_FIRST_LOOK)
+    """Of the verifier's outline (4, 2). It leaves out the rim above and below."""
+    return stretch(corners, 1.0, 0.9)
+
+
+def wide_view(corners: np.ndarray) -> np.ndarray:
+    """It shows what the outline may have cut off."""
+    return stretch(corners, 1.04, 1.0)
+
+
+def close_view(corners: np.ndarray) -> np.ndarray:
+    """It enlarges the characters."""
+    return stretch(corners, 0.98, 0.8)
 
 
 def read_views(
@@ -46,5 +54,5 @@ def read_plate(
     candidates = syntax.rank(readings[0])
     if not careful or not candidates or candidates[0].confidence >= _SURE:
         return candidates
-    readings += read_views(pyramid, reader, [stretch(corners, *_SECOND_LOOK)])
+    readings += read_views(pyramid, reader, [close_view(corners)])
     return syntax.rank(pool(readings))

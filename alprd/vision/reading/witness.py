@@ -15,13 +15,13 @@ from alprd.vision.networks.network import Network, model_file
 from alprd.vision.plate import Candidate
 from alprd.vision.reading import confidence
 from alprd.vision.reading.decode import beam_search
-from alprd.vision.reading.read import first_view
-from alprd.vision.rectify import READER_FRAMING, WITNESS_FRAMING, Pyramid, stretch
+from alprd.vision.reading.read import close_view, first_view, wide_view
+from alprd.vision.rectify import READER_FRAMING, WITNESS_FRAMING, Pyramid
 
-# The reader's other view: it shows what the outline may have cut off.
-_WIDE_LOOK = 1.04, 1.0
-# A read this likely needs no check. Nor does one on which two views agree this well.
-CLEAR, _AGREED = 0.998, 0.997
+# A read this likely needs no check.
+CLEAR = 0.998
+# The witness's views, each with the agreement of the earlier looks that makes it needless.
+_LOOKS = (first_view, 0.997), (wide_view, 0.98), (close_view, 0.9)
 # No look rules out a text beyond this chance, since each misses some of the likely ones.
 _FLOOR = 3e-3
 # Where the looks share less than this, the rest is left to a text that none of them has found.
@@ -45,14 +45,21 @@ class Witness:
         self._network = Network("witness", model, backend)
         self.weights = confidence.load_weights(model_file(confidence.WITNESS_FILE, model))
 
-    def check(self, pyramid: Pyramid, corners: np.ndarray, read: list[Candidate]) -> Testimony:
-        """`read` is what the reader has made of the plate within corners (4, 2)."""
-        wide = pyramid.cut(stretch(corners, *_WIDE_LOOK), READER_FRAMING)[0]
+    def check(
+        self, pyramid: Pyramid, corners: np.ndarray, read: list[Candidate], careful: bool
+    ) -> Testimony:
+        """`read` is what the reader has made of the plate within corners (4, 2).
+
+        `careful` allows the witness more than one look.
+        """
+        wide = pyramid.cut(wide_view(corners), READER_FRAMING)[0]
         looks = [read, self._rank(self._reader, wide)]
         texts = _agreed(looks)
-        if texts[0].confidence < _AGREED:
-            patch = pyramid.cut(first_view(corners), WITNESS_FRAMING)[0]
-            texts = _agreed([*looks, self._rank(self._network, patch)])
+        for view, enough in _LOOKS if careful else _LOOKS[:1]:
+            if texts[0].confidence < enough:
+                patch = pyramid.cut(view(corners), WITNESS_FRAMING)[0]
+                looks.append(self._rank(self._network, patch))
+                texts = _agreed(looks)
         best, *others = texts
         shared = sum(text.confidence for text in texts)
         total = max(shared, _LEAST_TOTAL)
