@@ -18,14 +18,15 @@ from alprd.vision.networks.network import Network, model_file
 from alprd.vision.plate import Candidate, Plate
 from alprd.vision.reading import confidence
 from alprd.vision.reading.issuer import Issuers
-from alprd.vision.reading.read import first_view, pool, read_plate, read_views, wide_view
+from alprd.vision.reading.read import first_view, pool, read_plate, read_views
 from alprd.vision.reading.witness import Witness
 from alprd.vision.rectify import Pyramid, box_corners, stretch
 from alprd.vision.trace import Trace
 
 # A crop that reads less surely than this is searched for a plate that fills under this share of it.
 _SURE_CROP, _SMALL_SHARE = 0.9, 0.72
-# Each look turns the outline only a part of the way to a steep tilt.
+# Each look turns the outline only a part of the way to a steep tilt. A model of the first release
+# gets two, and so reads as it did.
 _CROP_LOOKS = 3
 
 
@@ -42,6 +43,7 @@ class NeuralEngine(Engine):
         super().__init__(model, backend)
         self.reader = Network("reader", model, backend)
         self._weights = _calibration(model)
+        self._crop_looks = 2 if self._weights is confidence.FIRST_WEIGHTS else _CROP_LOOKS
         if not _lacks(model, confidence.WITNESS_FILE):
             self.witness = Witness(self.reader, self._syntax, model, backend)
 
@@ -62,7 +64,7 @@ class NeuralEngine(Engine):
         if corners is None:
             corners = whole
         else:
-            views += [first_view(corners), wide_view(corners)]
+            views.append(first_view(corners))
         readings = read_views(pyramid, self.reader, views)
         # An upright view of a tilted plate is sure that it shows nothing.
         legible = [texts for texts in readings if len(max(texts, key=texts.__getitem__)) > 2]
@@ -76,7 +78,7 @@ class NeuralEngine(Engine):
 
     def _outline_of_crop(self, pyramid: Pyramid, view: np.ndarray) -> np.ndarray | None:
         """The corners (4, 2) of a plate that fills the picture, if two looks in a row find one."""
-        for looks in range(_CROP_LOOKS):
+        for looks in range(self._crop_looks):
             found = self.finder.outline(pyramid, view, least=-2)
             if not found or found.box.width < 0.6 * pyramid.level(0).shape[1]:
                 return view if looks >= 2 else None
