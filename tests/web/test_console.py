@@ -190,3 +190,17 @@ def test_statements_crossings_and_the_date_filter(page, site, drive):
     page.get_by_role("searchbox", name="Name").fill("muller")
     page.keyboard.press("Enter")
     expect(page.get_by_role("cell", name="Müller")).to_be_visible()
+
+
+def test_a_correction_that_may_charge_twice_says_so(site, page, drive):
+    text, misread = {"desktop": ("DDUB220", "XY7781"), "phone": ("HHK9034", "WZ5506")}[page.size]
+    drive(site, "exit", text, ago_s=90)
+    drive(site, "exit", text, misread, confidence=0.6)
+    site.wait_for_events("toll", text=misread)
+    log_in(page)
+    go(page, "Tolls")
+    page.locator("main tr", has_text=misread).click()
+    page.get_by_role("dialog").get_by_label("Plate", exact=True).fill(text)
+    page.keyboard.press("Enter")
+    expect(page.locator("#toast")).to_contain_text("another charge here within minutes")
+    look(page, "double")

@@ -67,15 +67,16 @@ def charges_of(app: Any, payer: str, chosen: Selection) -> list[Record]:
     return list(app.ledger.records(where, *values, payer.strip(), fold(normalise(payer))))
 
 
-def possible_doubles(app: Any, charge: Record) -> list[Record]:
-    """The plate's other toll charges at the same gantries within a few minutes."""
-    if charge["state"] != "charged":
-        return []
-    time_s = unix_time(charge["passed"])
+def with_doubles(app: Any, record: Record) -> Record:
+    """A toll charge, with the ids of its plate's others at its gantries within a few minutes."""
+    if record["state"] != "charged" or "gantries" not in record:
+        return record
+    time_s = unix_time(record["passed"])
     where = "plate = ? AND time_s BETWEEN ? AND ? AND id != ? AND +state = 'charged'"
     span = time_s - _DOUBLE_S, time_s + _DOUBLE_S
-    others = app.ledger.records(where, fold(charge["text"]), *span, charge["record"])
-    return [other for other in others if other["gantries"] == charge["gantries"]]
+    others = app.ledger.records(where, fold(record["text"]), *span, record["record"])
+    ids = [other["record"] for other in others if other["gantries"] == record["gantries"]]
+    return record | {"possible_doubles": ids} if ids else record
 
 
 def guess_for(app: Any, record: Record) -> str | None:

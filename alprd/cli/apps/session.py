@@ -58,6 +58,7 @@ def correct(
     name: str, config: Path, id: str, who: str | None, why: str, **actions: str | bool | None
 ) -> list["Record"]:
     from alprd.apps.ledger_session import typed_value
+    from alprd.apps.reports.queries import with_doubles
     from alprd.cli.tables import print_records
 
     given = {action: value for action, value in actions.items() if value not in (None, False)}
@@ -67,6 +68,7 @@ def correct(
     with application(name, config, writing=True) as app:
         has_value = typed is not True or action == "lost_entry"
         value = typed_value(app, action, str(typed)) if has_value else ""
-        records: list[Record] = app.correct(id, signed(app, action, value, who, why))
+        changed = app.correct(id, signed(app, action, value, who, why))
+        records = [with_doubles(app, record) for record in changed]
     print_records(name, app.settings.time_zone, records)
     return records

@@ -37,14 +37,13 @@ def correct(
 ) -> None:
     """Append a correction, and work the charge out again."""
     values = {"plate": plate, "class": vehicle_class, "fee": fee}
-    records = session.correct(
+    for record in session.correct(
         "toll", config, id, who, why, **values, accept=accept, dismiss=dismiss
-    )
-    with session.application("toll", config) as app:
-        for other in (one for record in records for one in queries.possible_doubles(app, record)):
+    ):
+        for other in record.get("possible_doubles", ()):
             say(
-                f"alprd: {other['text']} has another charge here within minutes, "
-                f"{other['record'][:10]}; if it passed only once, dismiss one of the two"
+                f"alprd: {record['text']} has another charge here within minutes, "
+                f"{other[:10]}; if it passed only once, dismiss one of the two"
             )
 
 

@@ -5,6 +5,7 @@ import { choice, el, field, form, money, toast } from "./elements.js";
 import { instant } from "./times.js";
 
 const EXTRAS = { fee: "Set the fee", entered: "Set the entry", left: "Set the exit" };
+const DOUBLE = "It has another charge here within minutes. If it passed only once, dismiss one of the two on the Tolls page.";
 
 export function correcting(site, item, done) {
   if (!site.may_write) return null;
@@ -18,7 +19,8 @@ export function correcting(site, item, done) {
     const record = records?.at(-1);
     const fee = record?.items?.length ? `, ${money(record.fee_minor, record.currency)}` : "";
     const lacksPlate = record?.state === "review" && !record.text;
-    toast(lacksPlate ? "Saved. Give its plate to charge it." : record ? `${record.text ?? "No plate"}: ${record.state}${fee}` : "Saved.");
+    if (record?.possible_doubles) toast(`${record.text}: charged${fee}. ${DOUBLE}`, 20);
+    else toast(lacksPlate ? "Saved. Give its plate to charge it." : record ? `${record.text ?? "No plate"}: ${record.state}${fee}` : "Saved.");
     await done();
   };
   const button = (action, label, key) => actions.includes(action) && el("button", { value: action }, label, key && el("kbd", key));

@@ -81,10 +81,10 @@ export function table(columns, rows, open, empty = "Nothing here.") {
   return el("table", el("thead", el("tr", headings)), el("tbody", lines));
 }
 
-export function toast(text) {
+export function toast(text, seconds = 5) {
   const node = Object.assign(document.getElementById("toast"), { textContent: text, hidden: false });
   clearTimeout(node.timer);
-  node.timer = setTimeout(() => (node.hidden = true), 5000);
+  node.timer = setTimeout(() => (node.hidden = true), 1000 * seconds);
 }
 
 // A form that is sent once at a time, and shows what went wrong. `send` gets the button's value.
