@@ -214,8 +214,13 @@ class Stays(Barriers[Parking, ParkingRules]):
                 own = dataclasses.replace(correction, action="time", value=rfc3339(moved_s))
                 self.correct_time(dataclasses.replace(own, read=read.id))
             return []
-        if not known.text or known.dismissed or known.role in (role, UNDECIDED):
-            raise ValueError(f"this is no stay that lacks only its {role}")
+        if known.role == role:
+            raise ValueError(f"a camera saw this stay's {role}, so its time cannot be set by hand")
+        if not known.text or known.dismissed or known.role == UNDECIDED:
+            raise ValueError(
+                f"an {role} can be added only to a stay that has a plate and a direction, "
+                "and is not dismissed"
+            )
         self._refuse_overlap(reads, known, role, time_s)
         id, rules = derived_id(known.id, role), self.rules.number_at(time_s, known.rules)
         supplied = Read(id, time_s, "", BY_HAND, known.text, role=role, rules=rules)

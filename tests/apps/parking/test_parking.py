@@ -225,7 +225,7 @@ def test_a_correction_can_be_corrected(park):
 
 @pytest.mark.parametrize(
     ("action", "time", "words"),
-    [("entered", "11:00", "must lie before"), ("left", "11:00", "lacks only its exit")],
+    [("entered", "11:00", "must lie before"), ("left", "11:00", "a camera saw this stay's exit")],
 )
 def test_an_impossible_correction_changes_nothing(park, action, time, words):
     park.take(exit := read("b", "A1", "10:00"))
