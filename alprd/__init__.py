@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from alprd.vision.plate import Candidate, Plate
     from alprd.vision.recognizer import Recognizer
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Candidate", "Event", "FeedGapError", "Plate", "Recognizer", "Vehicle", "subscribe"]
 
 # Imported on first use, so that a consumer never loads OpenCV, Numba or ONNX Runtime.
