@@ -121,9 +121,6 @@ class Stages:
             image = optics.smear(rng, image, rng.uniform(2, 6))
         elif rng.random() < 0.25:
             image = cv2.GaussianBlur(image, (0, 0), rng.uniform(0.5, 1.2) * rng.choice([1, 1, 2]))
-        elif plates and rng.random() < 0.1:  # a near plate is out of focus
-            widest = Stage(image, plates).boxes[:, 2].max()
-            image = optics.defocus(image, min(widest, 300) * rng.uniform(0.008, 0.03))
         if rng.random() < 0.03:
             image = 255 - image
         if rng.random() < 0.16:
@@ -133,10 +130,7 @@ class Stages:
         if rng.random() < 0.3:
             image = optics.compress(rng, image)
         stage = Stage(image, plates)
-        edge = rng.random() if plates else 1
-        if edge < 0.2:
-            return self._cut_short(stage)
-        return self._at_top_or_foot(stage) if edge < 0.35 else stage
+        return self._cut_short(stage) if plates and rng.random() < 0.2 else stage
 
     def _night(self, image: Grey, plates: list[Truth]) -> tuple[Grey, list[Truth]]:
         """Mostly as a lane searches it. A plate that drowns in the noise counts for nothing."""
@@ -176,25 +170,6 @@ class Stages:
             image.copy(),
             [replace(p, corners=p.corners - np.array([shift, 0], np.float32)) for p in plates],
         )
-
-    def _at_top_or_foot(self, stage: Stage) -> Stage:
-        """With the picture's edge along a plate, where most vehicles leave a gate's picture."""
-        rng = self.rng
-        _, y, _, height = rng.choice(stage.boxes).tolist()
-        depth, at_top = rng.triangular(-0.6, 0.2, 0), rng.random() < 0.5
-        edge = round(y + height * (depth if at_top else 1 - depth))
-        rows, columns = stage.image.shape
-        top, foot = (edge, rows) if at_top else (0, edge)
-        if not 0 < edge < rows or foot - top < 40:
-            return stage
-        shown = containment(stage.boxes, np.array([[0, top, columns, foot - top]]))[:, 0]
-        shift = np.array([0, top], np.float32)
-        plates = [
-            replace(plate, corners=plate.corners - shift, legible=plate.legible and share > 0.75)
-            for plate, share in zip(stage.plates, shown.tolist(), strict=True)
-            if share > 0
-        ]
-        return Stage(stage.image[top:foot].copy(), plates)
 
     def _window(self, scene: Scene) -> Stage:
         """A scaled, turned and perhaps mirrored part of the scene, mostly around a plate."""
