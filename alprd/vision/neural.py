@@ -67,7 +67,7 @@ class NeuralEngine(Engine):
             views.append(first_view(corners))
         readings = read_views(pyramid, self.reader, views)
         # An upright view of a tilted plate is sure that it shows nothing.
-        legible = [texts for texts in readings if len(max(texts, key=texts.__getitem__)) > 2]
+        legible = [texts for texts in readings if len(max(texts, key=texts.__getitem__)) > 1]
         texts = self._syntax.rank(pool(legible or readings))
         trace.verified = [Detection(corners, 0)]
         trace.readings = [self._checked(pyramid, corners, texts, Signs(corners))] if texts else []

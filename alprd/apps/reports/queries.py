@@ -98,8 +98,10 @@ def corrections(app: Any, chosen: Selection) -> Iterator[Record]:
 
 
 def with_history(app: Any, record: Record) -> Record:
+    """With its corrections, and with the charges that those may have made it repeat."""
     own = "read IN (SELECT id FROM reads WHERE record = ?)"
-    return record | {"corrections": list(_history(app, own, record["record"]))}
+    history = list(_history(app, own, record["record"]))
+    return (with_doubles(app, record) if history else record) | {"corrections": history}
 
 
 def _history(app: Any, where: str, *values: object) -> Iterator[Record]:

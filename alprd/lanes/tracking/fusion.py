@@ -172,7 +172,7 @@ def _spell(votes: dict[str, float], length: int) -> list[tuple[float, str]]:
         for char, vote in zip(column, votes.values(), strict=True):
             chars[char] += vote
         if "O" in chars and "0" in chars:
-            rarer, commoner = sorted("O0", key=chars.__getitem__)
+            commoner, rarer = sorted((c for c in chars if c in "O0"), key=lambda c: -chars[c])
             chars[commoner] += chars.pop(rarer)
         shares = sorted(_shares(chars).items(), key=lambda item: -item[1])[:_KEPT]
         longer = [(p * share, text + char) for p, text in texts for char, share in shares]

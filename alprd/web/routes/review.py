@@ -124,7 +124,7 @@ def correct_record(
         if change.action not in app.actions:
             raise ValueError(f"{application} takes the actions {', '.join(app.actions)}")
         correction, (_, reads) = change.correction(app, signer), app.subject(id)
-        records = [queries.with_doubles(app, record) for record in app.correct(id, correction)]
+        records = app.correct(id, correction)
     if change.action == "acknowledge":
         return records
     if change.action == "accept" and isinstance(app, Billing):

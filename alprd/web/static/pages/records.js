@@ -22,7 +22,7 @@ function columnsOf(name) {
   const paid = (r) => r.paid_minor > 0 && money(r.paid_minor, r.currency);
   const due = (r) => (dueNow(r) ? el("span.state.due", money(dueNow(r), r.currency)) : "");
   const [passed, reason] = [(record) => when(record.passed), (record) => words(record.reason)];
-  const sums = { "Fee:": fee, "Paid:": paid, "Due now:": due, Reason: reason };
+  const sums = { "Fee:": fee, "Paid:": paid, "Due now:": due, Reason: (r) => (r.possible_doubles ? "may be charged twice" : reason(r)) };
   const own = {
     parking: { "Entered:": (r) => when(r.entered), "Left:": (r) => when(r.left) || (!r.entered && r.seen && `seen ${when(r.seen)}`), ...sums },
     toll: { Time: passed, Gantries: (r) => r.gantries.join(" to "), "Account:": (r) => r.account, "Class:": (r) => r.class, ...sums },

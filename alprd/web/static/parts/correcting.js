@@ -1,11 +1,19 @@
 // The form that corrects a record, or a read that has no `application`.
 
-import { call } from "./api.js";
+import { call, get } from "./api.js";
 import { choice, el, field, form, money, toast } from "./elements.js";
 import { instant } from "./times.js";
 
 const EXTRAS = { fee: "Set the fee", entered: "Set the entry", left: "Set the exit" };
-const DOUBLE = "It has another charge here within minutes. If it passed only once, dismiss one of the two on the Tolls page.";
+const DOUBLE = "has another toll charge there within minutes. If it passed only once, dismiss one of the two on the Tolls page.";
+
+// A plate reaches the toll ledger from whichever page it is given on.
+async function mayBeChargedTwice(site, item, plate) {
+  if (!site.applications.toll || !plate) return false;
+  const passages = item.passages ?? [item.passage ?? item.id];
+  const charges = await get("/v1/toll/records", { plate }).catch(() => []);
+  return charges.some((charge) => charge.possible_doubles && charge.passages.some((id) => passages.includes(id)));
+}
 
 export function correcting(site, item, done) {
   if (!site.may_write) return null;
@@ -19,7 +27,8 @@ export function correcting(site, item, done) {
     const record = records?.at(-1);
     const fee = record?.items?.length ? `, ${money(record.fee_minor, record.currency)}` : "";
     const lacksPlate = record?.state === "review" && !record.text;
-    if (record?.possible_doubles) toast(`${record.text}: charged${fee}. ${DOUBLE}`, 20);
+    const plate = { plate: value, accept: item.text }[action];
+    if (await mayBeChargedTwice(site, item, plate)) toast(`Saved. ${plate} ${DOUBLE}`, 20);
     else toast(lacksPlate ? "Saved. Give its plate to charge it." : record ? `${record.text ?? "No plate"}: ${record.state}${fee}` : "Saved.");
     await done();
   };
