@@ -49,6 +49,7 @@ class _Gone:
     place: Sighting  # with the track's best patch
     text: str
     was_parked: bool = False  # and illegible
+    guess: str = ""  # the text of an unread
 
     def distance(self, track: Track) -> float:
         """To where the track began, in plate widths."""
@@ -98,7 +99,7 @@ class Outcomes:
         elif outcome is Outcome.PASSAGE:
             self._gone.append(_Gone(place, track.text))
         elif outcome is Outcome.UNREAD:
-            self._gone.append(_Gone(place, "", not track.path.has_moved))
+            self._gone.append(_Gone(place, "", not track.path.has_moved, track.text))
         return outcome
 
     def _is_read(self, track: Track) -> bool:
@@ -117,9 +118,10 @@ class Outcomes:
             return False
         if matching.is_in_margin(track) and track.first_s < self.started_s + _START_S:
             return False
-        # Some cameras print the plate that they have read into their picture.
-        read = [other.text for other in self._open_tracks() if other.arrived]
-        read += [g.text for g in self._gone if track.first_s - g.place.time_s < _PART_S]
+        # Some cameras print the plate that they have read, and a fragment may seem not to move.
+        read = [other.text for other in self._open_tracks() if not matching.is_fixed(other)]
+        recent = (gone for gone in self._gone if track.first_s - gone.place.time_s < _PART_S)
+        read += [gone.text or gone.guess for gone in recent]
         if fold(track.text) in map(fold, read):
             return False
         return not any(

@@ -69,6 +69,17 @@ def test_a_caption_that_repeats_a_passages_plate_is_no_vehicle():
     assert [outcome.name for _, outcome in ended] == ["PASSAGE", "FIXED"]
 
 
+def test_a_fragment_that_seems_fixed_makes_no_second_unread():
+    tracker, ended = Tracker(Camera(source="x.mp4")), []
+    for time_s in np.arange(0, 20, 0.2).tolist():
+        ended += tracker.end(time_s)
+        car = [plate("ABC123", 600, 100 * time_s - 200, 0.4)] * (5 < time_s < 7)
+        fragment = [plate("ABC123", y=TOP, confidence=0.4)] * (8 < time_s < 9)
+        tracker.see(time_s, look(time_s, car, frame=FRAME))
+        tracker.see(time_s, look(time_s, fragment, frame=FRAME, on_vehicle=-1.5))
+    assert [outcome.name for _, outcome in ended] == ["UNREAD", "FIXED"]
+
+
 def test_an_outcome_stays_as_it_was_when_the_track_ended():
     tracker = Tracker(Camera(source="x.mp4"))
     for time_s in (0, 0.2, 0.4):
