@@ -62,15 +62,19 @@ def fit(terms: np.ndarray, right: np.ndarray, prior: np.ndarray) -> np.ndarray:
 
 
 def refit(
-    samples: Iterable[tuple[list[float], bool]], path: Path, prior: np.ndarray, caution: float = 1
+    samples: Iterable[tuple[list[float], bool]],
+    path: Path,
+    prior: np.ndarray,
+    caution: tuple[float, float] = (1, 0),
 ) -> int:
     """Writes the calibration that fits these terms and outcomes, and gives their number.
 
-    Its log-odds are divided by `caution`.
+    Its log-odds are multiplied by the first number of `caution`, and then the second is added.
     """
     pairs = list(samples)
     terms = np.array([terms for terms, _ in pairs]).reshape(-1, len(prior))
-    weights = fit(terms, np.array([right for _, right in pairs], float), prior) / caution
+    weights = fit(terms, np.array([right for _, right in pairs], float), prior) * caution[0]
+    weights[0] += caution[1]
     stored = {"format": CALIBRATION_FORMAT, "weights": weights.round(4).tolist()}
     path.write_text(json.dumps(stored) + "\n")
     return len(pairs)

@@ -17,11 +17,12 @@ from alprd.training.data.corpus import Corpus
 from alprd.vision.engine import Engine
 
 # The fit is drawn towards these, which take a track's best reads at their word.
-_PRIOR = np.array([-2, 0.7, 0.3, 1, 0.1, 0, 0, 0])
+_PRIOR = np.array([-2, 0.7, 0.3, 1, 0.1, 0, 0, 0, 0])
 # Of each clip's moments, this many are used, so that a long doubtful one does not drown the rest.
 _MOMENTS = 6
 # A lane reads until a track is sure, so the tracks that are barely sure have often been lucky.
-_CAUTION = 1.25
+# So the log-odds are scaled and shifted. Scaling alone would keep a clear plate below 0.99.
+_CAUTION = 0.9, -0.3
 
 
 def halves(held_out: Corpus) -> tuple[Corpus, Corpus]:

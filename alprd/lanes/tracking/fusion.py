@@ -30,7 +30,7 @@ _LIKELY_READS = 3
 # cut or covered in every frame stays unsure.
 _MOST_GAIN = 1.4
 _MOST_TEXTS, _KEPT = 48, 5
-_USUAL_LENGTH = 6
+_USUAL_LENGTH, _TRACE_ODDS = 6, 0.003
 
 
 @dataclass
@@ -140,6 +140,9 @@ class Fusion:
     def _terms(self, best: Candidate, own: _Votes) -> list[float]:
         text = fold(best.text)
         rivals = (v.mass for known, v in self._votes.items() if not is_part(fold(known), text))
+        longer = (
+            v.weight * v.odds[0] for known, v in self._votes.items() if len(known) > len(text)
+        )
         stacked = self._stacked.candidates if self._stacked else ()
         in_stack = sum(c.confidence for c in stacked if fold(c.text) == text)
         return [
@@ -152,6 +155,8 @@ class Fusion:
             # Every frame repeats the misread of a small plate, and the loss of a part of the text.
             math.log(min(self._widest_px / AMPLE_PX, 1)),
             min(len(text) - _USUAL_LENGTH, 0),
+            # Most wrong texts that seem sure have lost a character, of which some read has a trace.
+            math.log1p(max(longer, default=0) / _TRACE_ODDS),
         ]
 
 

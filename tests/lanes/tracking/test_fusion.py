@@ -64,3 +64,14 @@ def test_spellings_with_o_and_zero_vote_together():
 def test_sure_reads_that_lack_two_characters_do_not_outvote_likely_whole_ones():
     wholes = [plate("AB11CDE", x, 0, 0.75) for x in range(3)]
     assert fused(*wholes, *(plate("ABCDE", x, 0, 0.97) for x in range(9))).text == "AB11CDE"
+
+
+def test_two_clear_reads_reach_the_strictest_usual_threshold():
+    assert fused(*[plate("ABC1234", 0, 0, 0.999)] * 2).confidence >= 0.99
+
+
+def test_a_trace_of_one_more_character_makes_a_text_less_sure():
+    def with_rival(rival):
+        return fused(*[plate("ABC123", 0, 0, 0.95, [(rival, 0.04)])] * 4).confidence
+
+    assert with_rival("ABCI123") < with_rival("A8C123") - 0.01
