@@ -69,7 +69,7 @@ def charges_of(app: Any, payer: str, chosen: Selection) -> list[Record]:
 
 def with_doubles(app: Any, record: Record) -> Record:
     """A toll charge, with the ids of its plate's others at its gantries within a few minutes."""
-    if record["state"] != "charged" or "gantries" not in record:
+    if record["state"] != "charged" or "gantries" not in record or not record["text"]:
         return record
     time_s = unix_time(record["passed"])
     where = "plate = ? AND time_s BETWEEN ? AND ? AND id != ? AND +state = 'charged'"
