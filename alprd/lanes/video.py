@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from alprd.lanes.plateless.watcher import PlatelessWatcher
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.frame import Frame, SourceError
+from alprd.lanes.sources.packets import Demand
 from alprd.lanes.sources.stream import Stream, rotation
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser
 from alprd.lanes.tracking.outcomes import Outcome
@@ -42,11 +43,11 @@ def read_video(
                 track.published = True
                 yield track, Outcome.UNREAD
 
-    failure, position_s, due_s = None, 0.0, -math.inf
-    with Stream(camera) as stream:
+    failure, position_s, due_s, demand = None, 0.0, -math.inf, Demand(_MISSING_S / 2)
+    with Stream(camera, demand=demand) as stream:
         try:
             for position_s, picture in stream.pictures():
-                is_due = position_s >= due_s or stream.is_picture
+                is_due, demand.shown_s = position_s >= due_s or stream.is_picture, position_s
                 if not is_due and position_s < watcher.due_s:
                     continue
                 frame = Frame(
@@ -59,6 +60,7 @@ def read_video(
                     watch(position_s, tracker.tracks)
                     due_s = analyser.due_s(tracker.tracks)
                 watcher.see(frame)
+                demand.due_s = min(due_s, watcher.due_s)
                 progress(position_s / stream.duration_s if stream.duration_s else 0)
         except SourceError as error:
             failure = error

@@ -10,7 +10,7 @@ from pathlib import Path
 from alprd.daemon.worker import MISCONFIGURED, SupervisorChannel
 from alprd.feed.control_socket import ControlSocket
 from alprd.feed.link import HubLink
-from alprd.lanes.holding import packet_buffer
+from alprd.lanes.holding import frame_demand, packet_buffer
 from alprd.lanes.lane import Lane
 from alprd.lanes.preview import Preview
 from alprd.lanes.remote.remote_lane import RemoteLane
@@ -92,18 +92,22 @@ def drive(
     report, live, buffer = supervisor.report, is_live(camera), packet_buffer(camera)
     control, preview = ControlSocket(data_dir, f"lane.{name}"), Preview(report)
     memory = data_dir / "folders" / f"{name}.db"
-    capture = Capture(source_updates(camera, memory, report.position_s, buffer), live, _BACKLOG)
+    demand = frame_demand(camera)
+    source = source_updates(camera, memory, report.position_s, buffer, demand)
+    capture = Capture(source, live, _BACKLOG)
     # Linux gives each thread its own niceness, so decoding, which has started, keeps the better.
     os.nice(_NICENESS)
     frame_s = time.monotonic()
     while not supervisor.stopping:
-        capture.wake_from(lane.due_s())
+        demand.due_s = lane.due_s()
+        capture.wake_from(demand.due_s)
         if buffer:
             wishes = lane.wanted_s(), preview.wanted_s()
             buffer.wanted_s = min((time_s for time_s in wishes if time_s is not None), default=None)
         ready = link.wait(_BUSY_S if is_busy() else _TURN_S, capture.fileno(), control.socket)
         updates, dropped = capture.take()
-        frames, is_silent = sum(isinstance(update, Frame) for update in updates), not updates
+        frames = sum(1 + update.spared for update in updates if isinstance(update, Frame))
+        is_silent = not updates
         for update, in_time in _in_turn(updates):
             if isinstance(update, Down):
                 lane.down(update, time.monotonic())

@@ -19,7 +19,7 @@ from alprd.vision.box import Box
 # traffic. A motorcycle has 0.6 of a car's size, and 0.37 of a lorry's.
 _NEAR, _SIZES_KEPT = 0.35, 12
 # The time between looks, and while small things move, which would outrun their own boxes.
-_WATCH_S, _CLOSE_WATCH_S = 0.19, 0.07
+_WATCH_S, CLOSE_WATCH_S = 0.19, 0.07
 # Most vehicles show their plate within this time, and then need no look at all.
 _PLATE_S = 1.0
 # What vanishes in the middle of the picture may come out again within this time.
@@ -68,7 +68,7 @@ class PlatelessWatcher:
                 suspect.note_travel(self._suspects.values(), max(background.size))
                 suspect.follow(frame, background, self._zone)
                 is_eager |= mover.size < FAR * max(background.size)
-        self.due_s = time_s + (_CLOSE_WATCH_S if is_eager else _WATCH_S)
+        self.due_s = time_s + (CLOSE_WATCH_S if is_eager else _WATCH_S)
         return True
 
     def _begin(self, mover: Mover, frame: Frame, scale: float) -> Suspect:

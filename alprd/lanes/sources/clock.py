@@ -59,11 +59,13 @@ def spread_bursts(frames: Iterable[Frame]) -> Iterator[Frame]:
         gap_s, arrived_s, count = frame.time_s - arrived_s, frame.time_s, count + 1
         is_burst = bool(held or is_burst) and gap_s < spacing_s / 2
         if held:
-            time_s = min(time_s + spacing_s, held.time_s) if is_burst else held.time_s
+            next_s = time_s + (1 + held.spared) * spacing_s
+            time_s = min(next_s, held.time_s) if is_burst else held.time_s
             yield dataclasses.replace(held, time_s=time_s)
-        is_pause = not held and count > 5 and gap_s > max(_STALL_S, _STALL_FRAMES * spacing_s)
+        is_long = gap_s - frame.spared * spacing_s > max(_STALL_S, _STALL_FRAMES * spacing_s)
+        is_pause = not held and count > 5 and is_long
         if count > 1 and not (is_burst or is_pause):
-            spacing_s += (gap_s - spacing_s) / min(count - 1, 10)
+            spacing_s += (gap_s / (1 + frame.spared) - spacing_s) / min(count - 1, 10)
         held = frame if is_pause else None
         if not held:
             time_s = min(time_s + spacing_s, arrived_s) if is_burst else arrived_s

@@ -11,7 +11,7 @@ from alprd.lanes.sources.clock import StampClock, spread_bursts
 from alprd.lanes.sources.folder import watch
 from alprd.lanes.sources.frame import Down, Frame, Quiet, SourceError
 from alprd.lanes.sources.network.http_client import HttpClient
-from alprd.lanes.sources.packets import Buffer
+from alprd.lanes.sources.packets import Buffer, Demand
 from alprd.lanes.sources.stream import Stream, is_live, rotation
 
 # The longest pause is short, because a gate is blind until its camera is back.
@@ -31,22 +31,28 @@ Update = Frame | Down | Quiet | None
 
 
 def source_updates(
-    camera: Camera, memory: Path, resume_s: float = 0, buffer: Buffer | None = None
+    camera: Camera,
+    memory: Path,
+    resume_s: float = 0,
+    buffer: Buffer | None = None,
+    demand: Demand | None = None,
 ) -> Iterator[Update]:
     """A watched folder notes its files in `memory`, a video file starts at `resume_s`, and a live
-    stream's packets wait in the `buffer`.
+    stream's packets wait in the `buffer`. The `demand` says which frames of a video are needed.
     """
     pause_s, has_worked = _RETRY_S[0], False
     while True:
         if is_live(camera):
-            series: Iterator[Update] = _receive(camera, buffer)
+            series: Iterator[Update] = _receive(camera, buffer, demand)
         elif Path(camera.source).is_dir():
             series = watch(camera, memory)
         else:
-            series = _play(camera, resume_s)
+            series = _play(camera, resume_s, demand)
         try:
             for update in series:
                 pause_s, has_worked = _RETRY_S[0], True
+                if demand and isinstance(update, Frame):
+                    demand.shown_s = update.time_s
                 yield update
         except SourceError as error:
             yield error.down
@@ -63,7 +69,7 @@ def _wait(until_s: float) -> Iterator[None]:
     time.sleep(max(0, left_s))
 
 
-def _receive(camera: Camera, buffer: Buffer | None) -> Iterator[Update]:
+def _receive(camera: Camera, buffer: Buffer | None, demand: Demand | None) -> Iterator[Update]:
     """Only a snapshot ends without an error, and then the next is fetched."""
     with contextlib.ExitStack() as stack:
         client = None
@@ -73,7 +79,7 @@ def _receive(camera: Camera, buffer: Buffer | None) -> Iterator[Update]:
         while True:
             opened_s = time.monotonic()
             try:
-                with Stream(camera, buffer, client) as stream:
+                with Stream(camera, buffer, client, demand) as stream:
                     if stream.has_clock:
                         yield from _stamped(camera, stream)
                     else:
@@ -97,13 +103,28 @@ def _is_outage(down: Down, failures: int, is_overdue: bool) -> bool:
     return is_overdue and (failures > 1 or down.reason == "timeout")
 
 
+def _frames(camera: Camera, stream: Stream) -> Iterator[Frame]:
+    """Each with its position as its time."""
+    skipped = spared = 0
+    for position_s, picture in stream.pictures():
+        yield Frame(
+            position_s,
+            picture,
+            rotation(picture, camera),
+            position_s,
+            still=stream.is_picture and not stream.live,
+            skipped=stream.skipped - skipped,
+            spared=stream.spared - spared,
+        )
+        skipped, spared = stream.skipped, stream.spared
+
+
 def _arriving(camera: Camera, stream: Stream) -> Iterator[Frame]:
     """Each frame at the time that its packet came, with its stamp as its position."""
-    time_s, skipped = 0.0, 0
-    for position_s, picture in stream.pictures():
-        time_s, turn = max(time_s + _TICK_S, stream.packet_s), rotation(picture, camera)
-        yield Frame(time_s, picture, turn, position_s, skipped=stream.skipped - skipped)
-        skipped = stream.skipped
+    time_s = 0.0
+    for frame in _frames(camera, stream):
+        time_s = max(time_s + _TICK_S, stream.packet_s)
+        yield dataclasses.replace(frame, time_s=time_s)
 
 
 def _stamped(camera: Camera, stream: Stream) -> Iterator[Update]:
@@ -119,19 +140,18 @@ def _stamped(camera: Camera, stream: Stream) -> Iterator[Update]:
         yield dataclasses.replace(frame, time_s=time_s)
 
 
-def _play(camera: Camera, resume_s: float) -> Iterator[Update]:
-    """A file at its own rate. No frame is dropped: a slow computer plays it more slowly."""
+def _play(camera: Camera, resume_s: float, demand: Demand | None) -> Iterator[Update]:
+    """A file at its own rate. A slow computer plays it more slowly, and so misses nothing."""
     start_s = None
     while True:
-        with Stream(camera) as stream:
-            for position_s, picture in stream.pictures():
-                if position_s < resume_s:
+        with Stream(camera, demand=demand) as stream:
+            for frame in _frames(camera, stream):
+                if (position_s := frame.position_s) < resume_s:
                     yield None
                     continue
                 start_s = time.monotonic() - position_s if start_s is None else start_s
                 yield from _wait(start_s + position_s)
-                turn = rotation(picture, camera)
-                yield Frame(start_s + position_s, picture, turn, position_s, stream.is_picture)
+                yield dataclasses.replace(frame, time_s=start_s + position_s)
         if not camera.loop:
             break
         resume_s = 0

@@ -1,17 +1,43 @@
-"""Mending keyframes that arrive in pieces.
-
-Cameras that are built on GStreamer repeat the parameter sets before every slice of a keyframe.
-FFmpeg takes each repeat for a new picture, and then finds all of them damaged.
-"""
+"""What the slices in a packet say: whether it is a whole picture, and whether others need it."""
 
 from collections.abc import Iterable, Iterator
 
 import av
 
 NAL_HEADER_BYTES = {"h264": 1, "hevc": 2}
+_LENGTH_SIZE_AT = {"h264": 4, "hevc": 21}  # in the stream's extra data
 _START = b"\0\0\1"
 # Above any real keyframe. It bounds what a stream of endless slices can pile up.
 _MOST_BYTES = 32 << 20
+# The types of H.264's units: a slice that is no keyframe's, and those that no other picture needs.
+_SLICE, _PASSING = 1, {1, 6, 9, 12}
+
+
+def length_bytes(extradata: bytes, codec: str) -> int:
+    """The size of the length before each unit, as in MP4. 0 where start codes are used."""
+    at = _LENGTH_SIZE_AT.get(codec, len(extradata))
+    return (extradata[at] & 3) + 1 if extradata.startswith(b"\1") and at < len(extradata) else 0
+
+
+def is_disposable(data: bytes, length_bytes: int) -> bool:
+    """Whether a packet of H.264 holds a picture that no other builds on, as most B-frames are."""
+    has_slice = False
+    for header in _unit_headers(data, length_bytes):
+        if header >> 5 or header & 31 not in _PASSING:
+            return False
+        has_slice |= header & 31 == _SLICE
+    return has_slice
+
+
+def _unit_headers(data: bytes, length_bytes: int) -> Iterator[int]:
+    at = 0
+    while length_bytes and at + length_bytes < len(data):
+        yield data[at + length_bytes]
+        at += length_bytes + int.from_bytes(data[at : at + length_bytes])
+    while not length_bytes and len(_START) <= (at := data.find(_START, at) + len(_START)) < len(
+        data
+    ):
+        yield data[at]
 
 
 def continues_picture(data: bytes, codec: str) -> bool:
@@ -25,7 +51,12 @@ def continues_picture(data: bytes, codec: str) -> bool:
 
 
 def whole_keyframes(packets: Iterable[av.Packet], codec: str) -> Iterator[av.Packet]:
-    """A keyframe waits for the next packet only until the stream has shown that none is split."""
+    """Joins keyframes that arrive in pieces.
+
+    Cameras that are built on GStreamer repeat the parameter sets before every slice of a keyframe.
+    FFmpeg takes each repeat for a new picture, and then finds all of them damaged. A keyframe waits
+    for the next packet only until the stream has shown that none is split.
+    """
     held, splits, waits = None, False, True
     for packet in packets:
         if packet.is_keyframe and continues_picture(bytes(packet), codec):

@@ -20,8 +20,13 @@ from alprd.lanes.sources.network.connection import MOST_REDIRECTS, OPEN_TIMEOUTS
 from alprd.lanes.sources.network.http_camera import open_http
 from alprd.lanes.sources.network.http_client import HttpClient
 from alprd.lanes.sources.network.rtsp_proxy import RtspProxy
-from alprd.lanes.sources.packets import Buffer, Intake
-from alprd.lanes.sources.slices import NAL_HEADER_BYTES, whole_keyframes
+from alprd.lanes.sources.packets import Buffer, Demand, Intake
+from alprd.lanes.sources.slices import (
+    NAL_HEADER_BYTES,
+    is_disposable,
+    length_bytes,
+    whole_keyframes,
+)
 
 # Some encoders refresh gradually and send no keyframes, so distrust must end by itself.
 _DISTRUST_S = 10.0
@@ -32,6 +37,8 @@ _SEGMENT_S = 15.0
 # The first pictures show that the camera works. The very first may lack a timestamp, by which
 # later ones could be placed after a gap.
 _ALWAYS_DECODED = 3
+# Packets that follow each other this closely are a burst. Without stamps, their times are unknown.
+_BURST_S = 0.008
 
 # Above 8K. FFmpeg refuses a larger picture before it finds the memory for it.
 _MOST_MEGAPIXELS = 40
@@ -79,11 +86,21 @@ class Stream:
     """Opening and reading raise SourceError. Use it in a `with`: PyAV does not close in time."""
 
     def __init__(
-        self, camera: Camera, buffer: Buffer | None = None, client: HttpClient | None = None
+        self,
+        camera: Camera,
+        buffer: Buffer | None = None,
+        client: HttpClient | None = None,
+        demand: Demand | None = None,
     ) -> None:
-        """Packets wait in the `buffer`. An HTTP camera's `client` may serve stream after stream."""
-        self.live = is_live(camera)
+        """Packets wait in the `buffer`. An HTTP camera's `client` may serve stream after stream.
+
+        Without a `demand`, every picture is wanted.
+        """
+        self.live, self._demand = is_live(camera), demand
         self.damaged = self._pictures = 0
+        self.spared = 0  # pictures that were not wanted, and so not decoded
+        self._stamp_s: float | None = None  # of the last picture
+        self._earlier_s = 0.0  # when the packet before the newest came
         self.packet_s = 0.0  # when the newest picture's packet came
         self._timeout_s, self._patience_s = camera.timeout_s, max(_FIRST_FRAME_S, camera.timeout_s)
         self._connection: Connection | None = None
@@ -157,7 +174,9 @@ class Stream:
         buffer = self._buffer = None if self.is_segmented else buffer
         if buffer:
             buffer.reset(self._decode_alone)
-        self._intake = Intake(buffer, float(self._video.time_base or 0), self.rate)
+        self._tick_s = float(self._video.time_base or 0)
+        self._length_bytes = length_bytes(self._video.codec_context.extradata or b"", self.codec)
+        self._intake = Intake(buffer, self._tick_s, self.rate)
 
     @property
     def gaps(self) -> int:
@@ -185,7 +204,7 @@ class Stream:
 
         Only a file or a single picture ends; for a live stream the end is an error.
         """
-        position_s, previous_s = -1 / self.rate, None
+        position_s = -1 / self.rate
         trusted_s, self._sound_s = -math.inf, time.monotonic()
         for picture in self._decode():
             if self.live and self.damaged and time.monotonic() - self._sound_s > self._patience_s:
@@ -195,8 +214,10 @@ class Stream:
                 trusted_s = position_s + _DISTRUST_S
                 continue
             stamp_s = self.packet_s if self._is_unstamped else picture.time
-            step_s = 0 if stamp_s is None or previous_s is None else stamp_s - previous_s
-            position_s, previous_s = position_s + (step_s if step_s > 0 else 1 / self.rate), stamp_s
+            step_s, self._stamp_s = self._ahead_s(stamp_s), stamp_s
+            position_s += step_s if step_s > 0 else 1 / self.rate
+            if picture.interlaced_frame:  # its two fields may come in separate packets
+                self._demand = None
             if picture.key_frame or position_s >= trusted_s:
                 trusted_s, self._sound_s = -math.inf, time.monotonic()
                 self._pictures += 1
@@ -216,6 +237,9 @@ class Stream:
         self._deadline_s = time.monotonic() + self._patience_s
         try:
             for due in self._worth_decoding() if self.live else self._packets():
+                if isinstance(due, av.Packet) and self._can_spare(due):
+                    self.spared += 1
+                    continue
                 try:
                     pictures = self.decoder.decode(due) if isinstance(due, av.Packet) else [due]
                 except av.error.FFmpegError:
@@ -226,6 +250,26 @@ class Stream:
                     self._deadline_s = time.monotonic() + self._timeout_s
         except (av.error.FFmpegError, OSError) as error:
             raise self._explain(error, self._deadline_s) from None
+
+    def _ahead_s(self, stamp_s: float | None) -> float:
+        """How much later than the last picture a stamp is, or 0 where that is unknown."""
+        return 0 if stamp_s is None or self._stamp_s is None else stamp_s - self._stamp_s
+
+    def _can_spare(self, packet: av.Packet) -> bool:
+        gap_s, self._earlier_s = self.packet_s - self._earlier_s, self.packet_s
+        if not self._demand or self._pictures < _ALWAYS_DECODED or packet.pts is None:
+            return False
+        if self._is_unstamped:
+            ahead_s = self._ahead_s(self.packet_s) if gap_s > _BURST_S else 0
+        else:
+            ahead_s = self._ahead_s(packet.pts * self._tick_s)
+        if self.live and ahead_s > 0:  # a camera's stamps may crawl
+            ahead_s = max(ahead_s, time.monotonic() - self._sound_s)
+        if not self._demand.can_spare(ahead_s):
+            return False
+        if self.codec == "h264":
+            return is_disposable(bytes(packet), self._length_bytes)
+        return self.codec == "mjpeg"
 
     def _decode_alone(self, keyframe: av.Packet) -> list[av.VideoFrame]:
         """Always in software, since a device would start afresh for each one."""
@@ -246,8 +290,7 @@ class Stream:
 
     def _worth_decoding(self) -> Iterator[av.Packet | av.VideoFrame]:
         packets = self._packets()
-        has_lengths = (self._video.codec_context.extradata or b"").startswith(b"\1")  # as in MP4
-        if self.codec in NAL_HEADER_BYTES and not has_lengths:
+        if self.codec in NAL_HEADER_BYTES and not self._length_bytes:
             packets = whole_keyframes(packets, self.codec)
         for packet in packets:
             now_s = time.monotonic()

@@ -11,10 +11,10 @@ from alprd.lanes.tracking.track import Track
 # How late a trigger may reach the lane and still find the frames around its own time.
 TRIGGER_DELAY_S = 2.0
 # The frames kept for that are thinned to this spacing, which bounds their memory.
-_TRIGGERED_SPACING_S = 0.09
+TRIGGERED_SPACING_S = 0.09
 # A free-running lane has read them already, and keeps what it found at this spacing. It needs a
 # picture only for the no_read of a late trigger, and keeps those at the second.
-_FREE_SPACING_S, _FREE_PICTURE_S = 0.25, 0.9
+FREE_SPACING_S, _FREE_PICTURE_S = 0.25, 0.9
 
 
 @dataclass
@@ -26,7 +26,7 @@ class RecentFrame:
 
 class RecentFrames:
     def __init__(self, camera: Camera) -> None:
-        self._spacing_s = _TRIGGERED_SPACING_S if camera.trigger else _FREE_SPACING_S
+        self._spacing_s = TRIGGERED_SPACING_S if camera.trigger else FREE_SPACING_S
         self._picture_s = 0 if camera.trigger else _FREE_PICTURE_S
         self._span_s = (camera.trigger or Trigger()).before_s + TRIGGER_DELAY_S
         self._frames: deque[RecentFrame] = deque()
