@@ -21,15 +21,26 @@ LONGEST = 12
 _LENGTHS = range(2, LONGEST + 1)
 # A random text is taken to have one of this many lengths, 2 to 10. Longer ones are too rare.
 _USUAL_LENGTHS = 9
+# For each plate that follows no known format, this many follow one.
+_FORMAL_ODDS = 3
+# A plate that seems shortened has lost up to this many characters, at either end.
+_MOST_HIDDEN = 3
 
 
-def _rarity(layout: Layout) -> float:
-    """Of how many texts of its length one fits the layout."""
+def _rarity(layout: Layout, shown: slice = slice(0, LONGEST)) -> float:
+    """Of how many texts of their length one fits the `shown` places of the layout."""
     ratios = [len(ALPHABET) / len(chars) for chars in layout.places]
-    if layout.codes:
-        span = layout.code_span
-        ratios[span] = [len(ALPHABET) ** (span.stop - span.start) / len(layout.codes)]
-    return math.prod(ratios)
+    span = layout.code_span
+    if layout.codes and shown.start <= span.start and span.stop <= shown.stop:
+        length = span.stop - span.start
+        ratios[span] = [len(ALPHABET) / len(layout.codes) ** (1 / length)] * length
+    return math.prod(ratios[shown])
+
+
+def _set_bits(bits: int) -> Iterator[int]:
+    while bits:
+        yield (place := bits.bit_length() - 1)
+        bits ^= 1 << place
 
 
 def _shared_start(one: str, other: str) -> int:
@@ -60,15 +71,17 @@ class Syntax:
     def __init__(self, regions: Sequence[Region]) -> None:
         # Bit i of _allowed[length][place][char] says that layout i permits that character.
         self._allowed: dict[int, list[dict[str, int]]] = {}
-        self._layouts: list[tuple[str, float]] = []
+        # Each with its region, its share of the plates, and its share times its rarity.
+        self._layouts: list[tuple[Layout, str, float, float]] = []
         # Few sets of layouts recur.
         self._odds_of_fit = functools.lru_cache(4096)(self._weigh_fit)
         self._ratios_of_fit = functools.lru_cache(256)(self._ratios)
+        self.odds_of_whole = functools.lru_cache(256)(self._odds_of_whole)
         by_chars: dict[tuple[int, int, str], int] = defaultdict(int)
         by_codes: dict[tuple[int, int, int, frozenset[str]], int] = defaultdict(int)
         for region in regions:
             for pattern in region.patterns:
-                share = 1 / (len(regions) * len(region.patterns) * len(pattern))
+                share = _USUAL_LENGTHS / (len(regions) * len(region.patterns) * len(pattern))
                 for layout in pattern:
                     places, bit = layout.places, 1 << len(self._layouts)
                     for place, chars in enumerate(places):
@@ -76,7 +89,7 @@ class Syntax:
                     if layout.codes:
                         span = layout.code_span
                         by_codes[len(places), span.start, span.stop, layout.codes] |= bit
-                    self._layouts.append((region.code, share * _rarity(layout) * _USUAL_LENGTHS))
+                    self._layouts.append((layout, region.code, share, share * _rarity(layout)))
         for (length, place, chars), bits in by_chars.items():
             if length not in self._allowed:
                 self._allowed[length] = [{} for _ in range(length)]
@@ -92,24 +105,35 @@ class Syntax:
         """Per region that issues such texts: how much likelier the text is than a random one."""
         return dict(self._ratios_of_fit(self._fitting(text)))
 
-    def _fitting(self, text: str) -> int:
-        bits, length = -1, len(text)
+    def _odds_of_whole(self, text: str) -> float:
+        """How much likelier the text is as a whole plate than as one end of a longer plate."""
+        as_part = 0.0
+        for hidden in range(1, _MOST_HIDDEN + 1):
+            for start in (0, hidden):
+                shown = slice(start, start + len(text))
+                for bit in _set_bits(self._fitting(text, hidden, start)):
+                    layout, _, share, _ = self._layouts[bit]
+                    as_part += share * _rarity(layout, shown) / (2 * _MOST_HIDDEN)
+        return (1 + _FORMAL_ODDS * sum(self.fits(text).values())) / (1 + _FORMAL_ODDS * as_part)
+
+    def _fitting(self, text: str, hidden: int = 0, start: int = 0) -> int:
+        """The layouts that have `hidden` more places than the text, and allow it from `start`."""
+        bits, length = -1, len(text) + hidden
         if length not in self._allowed:
             return 0
-        for allowed, char in zip(self._allowed[length], text, strict=True):
+        for allowed, char in zip(self._allowed[length][start:], text, strict=False):
             if not (bits := bits & allowed.get(char, 0)):
                 return 0
         for layouts, span, codes in self._coded.get(length, ()):
-            if bits & layouts and text[span] not in codes:
-                bits &= ~layouts
+            if bits & layouts and start <= span.start and span.stop <= start + len(text):
+                bits &= -1 if text[span.start - start : span.stop - start] in codes else ~layouts
         return bits
 
     def _ratios(self, bits: int) -> dict[str, float]:
         ratios: dict[str, float] = defaultdict(float)
-        while bits:
-            code, ratio = self._layouts[bits.bit_length() - 1]
+        for bit in _set_bits(bits):
+            _, code, _, ratio = self._layouts[bit]
             ratios[code] += ratio
-            bits ^= 1 << bits.bit_length() - 1
         return ratios
 
     def _odds(self, text: str) -> float:
@@ -117,7 +141,7 @@ class Syntax:
 
     def _weigh_fit(self, bits: int) -> float:
         # The root, because the reader has already learnt something of the common formats.
-        return min(_MOST_ODDS, math.sqrt(1 + 3 * sum(self._ratios(bits).values())))
+        return min(_MOST_ODDS, math.sqrt(1 + _FORMAL_ODDS * sum(self._ratios(bits).values())))
 
     def _spellings(self, text: str) -> Iterator[tuple[str, float]]:
         yield text, (fit := self._odds(text))

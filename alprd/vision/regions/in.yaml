@@ -12,9 +12,10 @@ codes: [
   MZ, NL, OD, OR, PB, PY, RJ, SK, TG, TN, TR, TS, UA, UK, UP, WB
   ]
 patterns:
-  - "(AA) 99 AA 9999"
-  - "(AA) 99 A 9999"
+  # A series has no I and no O.
+  - "(AA) 99 [A-HJ-NP-Z]{2} 9999"
+  - "(AA) 99 [A-HJ-NP-Z] 9999"
   - "(AA) 99 9999"
-  - "(AA) 99 AAA 9999"
+  - "(AA) 99 [A-HJ-NP-Z]{3} 9999"
   - "[D][L] 9 A{1,3} 9999"
   - "99 [B][H] 9999 A{1,2}"  # unchecked

@@ -215,3 +215,26 @@ def test_an_error_in_a_region_file_names_the_file_and_the_cause(tmp_path, lines,
 def test_a_bad_pattern_is_named(pattern):
     with pytest.raises(ValueError, match="pattern"):
         expand(pattern)
+
+
+@pytest.mark.parametrize(
+    ("region", "whole", "parts"),
+    [
+        ("gb", "LM56LHC", ["LM56LH", "LM56L", "56LHC"]),
+        ("in", "KA51MK4666", ["KA51MK466", "51MK4666"]),
+    ],
+)
+def test_a_text_that_completes_a_format_is_likely_whole_and_its_parts_are_not(region, whole, parts):
+    odds_of_whole = Syntax(resolve([region])).odds_of_whole
+    assert odds_of_whole(whole) > 20
+    assert max(map(odds_of_whole, parts)) < 0.5
+
+
+def test_without_formats_nothing_says_where_a_text_ends():
+    assert Syntax(()).odds_of_whole("LM56LHC") == 1
+
+
+def test_an_indian_series_has_no_letter_o():
+    assert (
+        Syntax(resolve(["in"])).rank({"UP22AO4435": 0.7, "UP22AQ4435": 0.3})[0].text == "UP22AQ4435"
+    )
