@@ -117,7 +117,12 @@ class Tracker:
                 track.add_stack(stack, plate)
 
     def _note_neighbours(self, seen: Iterable[Track], time_s: float) -> None:
-        known = [t.path.last for t in self.tracks if t.is_known and t.last_s == time_s]
+        # In the dark, a standing plate is not found in every frame.
+        known = [
+            t.path.last
+            for t in self.tracks
+            if t.is_known and time_s - t.last_s <= _IN_VIEW_S * t.path.standing
+        ]
         for track in (track for track in seen if not track.is_known):
             gaps = (math.dist(track.latest.centre, k.centre) / k.width_px for k in known)
             track.frames_beside += min(gaps, default=9) < 1.5
