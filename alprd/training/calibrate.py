@@ -10,29 +10,61 @@ import numpy as np
 
 from alprd.text import fold
 from alprd.training.data.corpus import Corpus, Scene
+from alprd.training.data.mounting import Vehicles
 from alprd.training.rendering.optics import compress
+from alprd.training.rendering.signs import write_sign
+from alprd.vision.boxes import bounding_box
 from alprd.vision.engine import Engine
 from alprd.vision.evaluation.labels import Label
 from alprd.vision.evaluation.scoring import lies_on
 from alprd.vision.neural import NeuralEngine
-from alprd.vision.reading.confidence import CALIBRATION_FILE, CALIBRATION_FORMAT, WITNESS_FILE
+from alprd.vision.reading.confidence import (
+    CALIBRATION_FILE,
+    CALIBRATION_FORMAT,
+    CUT_CONFIDENCE,
+    WITNESS_FILE,
+)
 
 # The fit is drawn towards these, which take the reader at its word and distrust weak signs.
 _PRIOR = np.array([0, 1, 0.5, 1, 0.7, 0, 0, 0])
 _WITNESS_PRIOR = np.array([0, 0.5, 0.5, 1, 0.7, 0, 0, 0, 0.5, 0, 0])
 _PRIOR_STRENGTH = 5.0
 _FAR_PX = 55, 70, 85
+# This many scenes are staged for each held-out crop, and this share of them shows a sign.
+_STAGED_SHARE, _SIGN_SHARE = 4, 0.15
+_VIEW_SIZE, _VIEW_PX, _STAGED_PX = (440, 300), 130, (50, 130)
 
 
 def _from_afar(scenes: list[Scene]) -> Iterator[Scene]:
     """Only plates that a model could read have a text, so hard ones must be made from them."""
     rng = random.Random(0)
-    for scene in scenes:
+    for scene in (scene for scene in scenes if scene.name):  # staged ones have none
         widths = [box[2] for box, text in zip(scene.boxes, scene.texts, strict=True) if text]
         for width_px in _FAR_PX if widths else ():
             if (scale := width_px / max(widths)) < 0.9:
-                image = cv2.resize(scene.image, None, None, scale, scale, cv2.INTER_AREA)
-                yield Scene(scene.name, compress(rng, image), scene.boxes * scale, scene.texts)
+                yield _shrunk(rng, scene, scale)
+
+
+def _shrunk(rng: random.Random, scene: Scene, scale: float) -> Scene:
+    image = cv2.resize(scene.image, None, None, scale, scale, cv2.INTER_AREA)
+    return Scene(scene.name, compress(rng, image), scene.boxes * scale, scene.texts)
+
+
+def with_staged_scenes(corpus: Corpus) -> Corpus:
+    """Few photos have a text, and fewer have no plate. So plates and signs are put into them."""
+    rng = random.Random(0)
+    vehicles, staged = Vehicles(corpus, rng), []
+    for _ in range(_STAGED_SHARE * len(corpus.crops)):
+        if rng.random() < _SIGN_SHARE:
+            image, boxes, texts = vehicles.elsewhere(_VIEW_SIZE), np.empty((0, 4)), []
+            middle = _VIEW_SIZE[0] / 2, _VIEW_SIZE[1] / 2
+            write_sign(rng, vehicles.faces.dies, image, middle, _VIEW_PX)
+        else:
+            vehicle = vehicles.draw(_VIEW_PX, _VIEW_SIZE, own_share=0)
+            image, boxes, texts = vehicle.image, bounding_box(vehicle.corners)[None], [vehicle.text]
+        scale = rng.uniform(*_STAGED_PX) / _VIEW_PX
+        staged.append(_shrunk(rng, Scene("", image, boxes, tuple(texts)), scale))
+    return Corpus(corpus.crops, corpus.scenes + staged)
 
 
 def outcomes(engine: Engine, corpus: Corpus) -> Iterator[tuple[list[float], bool]]:
@@ -45,7 +77,8 @@ def outcomes(engine: Engine, corpus: Corpus) -> Iterator[tuple[list[float], bool
         for plate, terms in engine.scene(scene.image, issuers=False).readings:
             texts = [fold(label.text) for label in labels if lies_on(plate, label)]
             # Elsewhere in a scene that has plates, a reading may be one that nobody boxed.
-            if any(texts) or not labels:
+            # One that a check has made unsure already says nothing of these terms.
+            if (any(texts) or not labels) and plate.confidence != CUT_CONFIDENCE:
                 yield terms, fold(plate.text) in texts
 
 
@@ -61,20 +94,11 @@ def fit(terms: np.ndarray, right: np.ndarray, prior: np.ndarray) -> np.ndarray:
     return weights
 
 
-def refit(
-    samples: Iterable[tuple[list[float], bool]],
-    path: Path,
-    prior: np.ndarray,
-    caution: tuple[float, float] = (1, 0),
-) -> int:
-    """Writes the calibration that fits these terms and outcomes, and gives their number.
-
-    Its log-odds are multiplied by the first number of `caution`, and then the second is added.
-    """
+def refit(samples: Iterable[tuple[list[float], bool]], path: Path, prior: np.ndarray) -> int:
+    """Writes the calibration that fits these terms and outcomes, and gives their number."""
     pairs = list(samples)
     terms = np.array([terms for terms, _ in pairs]).reshape(-1, len(prior))
-    weights = fit(terms, np.array([right for _, right in pairs], float), prior) * caution[0]
-    weights[0] += caution[1]
+    weights = fit(terms, np.array([right for _, right in pairs], float), prior)
     stored = {"format": CALIBRATION_FORMAT, "weights": weights.round(4).tolist()}
     path.write_text(json.dumps(stored) + "\n")
     return len(pairs)

@@ -20,9 +20,6 @@ from alprd.vision.engine import Engine
 _PRIOR = np.array([-2, 0.7, 0.3, 1, 0.1, 0, 0, 0, 0])
 # Of each clip's moments, this many are used, so that a long doubtful one does not drown the rest.
 _MOMENTS = 6
-# A lane reads until a track is sure, so the tracks that are barely sure have often been lucky.
-# So the log-odds are scaled and shifted. Scaling alone would keep a clear plate below 0.99.
-_CAUTION = 0.9, -0.3
 
 
 def halves(held_out: Corpus) -> tuple[Corpus, Corpus]:
@@ -63,7 +60,7 @@ def moments(engine: Engine, clip: Clip) -> list[tuple[list[float], bool]]:
 
 
 def fit_tracks(engine: Engine, clips: Iterable[Clip], path: Path) -> None:
-    refit((sample for clip in clips for sample in moments(engine, clip)), path, _PRIOR, _CAUTION)
+    refit((sample for clip in clips for sample in moments(engine, clip)), path, _PRIOR)
 
 
 def calibrate_tracks(engine: Engine, held_out: Corpus, count: int, path: Path) -> str:

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 import torch
 
-from alprd.training.calibrate import calibrate_reads, outcomes
+from alprd.training.calibrate import calibrate_reads, outcomes, with_staged_scenes
 from alprd.training.calibrate_tracks import calibrate_tracks
 from alprd.training.data.corpus import Corpus, load_corpus
 from alprd.training.data.hard_crops import with_hard_crops
@@ -54,7 +54,7 @@ _TUNING_STEPS = 600
 # Low enough that the reader keeps what it knows of other plates.
 TUNING_RATE = 5e-4
 _WEIGHTS_FILE = "reader.npz"
-_CLIPS = 1200
+_CLIPS, _CLIPS_A_SCENE = 2400, 7
 _PRUNING_SQUARES, _RANGE_SQUARES = 1000, 200
 # The pruned vehicle network is trained for these shares of the first steps and rate.
 _PRUNED_STEPS, _PRUNED_RATE = 5 / 8, 2 / 3
@@ -98,12 +98,22 @@ def from_scratch(
         run(task, steps or STEPS[name], out, report)
         if type(task) is ReaderTask:
             task.save_weights(out / _WEIGHTS_FILE)
-    calibrated = calibrate_reads(
-        lambda: NeuralEngine(model=out), lambda engine: outcomes(engine, validation), out
+    return [*_calibrate(validation, out), f"Use it with --model {out}"]
+
+
+def _calibrate(validation: Corpus, out: Path) -> list[str]:
+    staged = with_staged_scenes(validation)
+    reads = calibrate_reads(
+        lambda: NeuralEngine(model=out), lambda engine: outcomes(engine, staged), out
     )
-    clips = min(_CLIPS, 4 * len(validation.scenes))
-    tracks = calibrate_tracks(NeuralEngine(model=out), validation, clips, out / TRACKS_FILE)
-    return [calibrated, tracks, f"Use it with --model {out}"]
+    clips = min(_CLIPS, _CLIPS_A_SCENE * len(validation.scenes))
+    return [reads, calibrate_tracks(NeuralEngine(model=out), validation, clips, out / TRACKS_FILE)]
+
+
+def calibrate_again(folders: list[Path], out: Path) -> list[str]:
+    """Fits the confidence to the networks in `out`, and to the shipped ones that it lacks."""
+    prepare(out)
+    return _calibrate(with_hard_crops(load_corpus(*folders), *folders)[1], out)
 
 
 def train_further(

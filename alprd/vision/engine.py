@@ -15,6 +15,7 @@ import numpy as np
 from alprd.text import fold
 from alprd.vision.finding.locate import Area, Sieve
 from alprd.vision.finding.verify import Detection
+from alprd.vision.formats.syntax import Syntax
 from alprd.vision.images import Grey
 from alprd.vision.networks.backend import Backend
 from alprd.vision.networks.network import model_file
@@ -34,6 +35,9 @@ LEAST_WIDTH_PX = 30
 # In video, a plate at the picture's edge whose end seems to show is this likely to be whole. That
 # is enough for a passage, and never for a sure one.
 _WHOLE_AT_EDGE = 0.75
+# The cover network cannot tell a hidden rim from a hidden character. So against a text that
+# completes a format, its logit counts only up to this.
+_MOST_COVERED = 1.4
 # A photo's plate is checked for a vehicle around it, unless it fills this share of the width, or
 # the verifier's logit is above this. The prior allows for most of what is checked being a plate.
 _CLOSE_UP, _BEYOND_DOUBT, _VEHICLE_PRIOR = 0.4, 7.0, 3.5
@@ -52,6 +56,7 @@ class Signs:
     logit: float | None = None  # the finder's; a crop has none
     covered: float = -math.inf  # the logit that characters are hidden
     most: float = 1  # the chance that it is a whole plate, by all other signs
+    in_video: bool = False
 
 
 class Search(Protocol):
@@ -67,7 +72,9 @@ class Search(Protocol):
 class Engine(abc.ABC):
     finder: Search
     witness: Witness | None = None
+    _syntax: Syntax
     _weights: list[float]  # of the calibration
+    _caution = 0.0
 
     def __init__(self, model: Path | None, backend: Backend) -> None:
         self._model, self._backend = model, backend
@@ -98,6 +105,12 @@ class Engine(abc.ABC):
     @abc.abstractmethod
     def _covered(self, pyramid: Pyramid, corners: np.ndarray, in_frame: bool) -> float:
         """As `Checks.covered`."""
+
+    def _completed(
+        self, pyramid: Pyramid, found: Detection, texts: list[Candidate]
+    ) -> tuple[Detection, list[Candidate]]:
+        """The same, or with a row that the outline has left out."""
+        return found, texts
 
     def warm_up(self) -> None:
         """Compiles the kernels, which would otherwise cost the first vehicle."""
@@ -142,7 +155,7 @@ class Engine(abc.ABC):
             return None
         covered = self._covered(pyramid, corners, in_frame=False)
         most = _WHOLE_AT_EDGE if confidence.is_cut(found.corners, frame_size[::-1]) else 1
-        signs = Signs(found.corners, found.logit, covered, most)
+        signs = Signs(found.corners, found.logit, covered, most, in_video=True)
         return self._checked(pyramid, corners, texts, signs)[0]
 
     def _reading(
@@ -157,6 +170,7 @@ class Engine(abc.ABC):
             return None
         if not (texts := self._texts(pyramid, found, careful)):
             return None
+        found, texts = self._completed(pyramid, found, texts)
         covered, most = -math.inf, 1.0
         if confidence.is_cut(found.corners, pyramid.level(0).shape):
             most = _WHOLE_AT_EDGE if in_video else 0
@@ -164,7 +178,7 @@ class Engine(abc.ABC):
         if most and (texts[0].confidence > confidence.CUT_CONFIDENCE or (careful and self.witness)):
             covered = self._covered(pyramid, found.corners, in_frame=True)
             most *= 1 if in_video else self._chance_of_vehicle(pyramid, found, texts[0].text)
-        signs = Signs(found.corners, found.logit, covered, most)
+        signs = Signs(found.corners, found.logit, covered, most, in_video)
         if fold(texts[0].text) == fold(known):
             return self._conclude(texts, signs)
         return self._checked(pyramid, found.corners, texts, signs, careful)
@@ -200,11 +214,19 @@ class Engine(abc.ABC):
         if testimony and self.witness:
             texts, weights, more = testimony.texts, self.witness.weights, testimony.terms
         terms = confidence.evidence(texts[0], signs.logit, signs.outline, signs.covered) + more
-        chance = confidence.calibrated(terms, weights)
+        chance = confidence.cautious(confidence.calibrated(terms, weights), self._caution)
         doubted = chance * signs.most * confidence.chance(-signs.covered)
+        if signs.in_video and doubted < _WHOLE_AT_EDGE and chance > confidence.CUT_CONFIDENCE:
+            whole = self._chance_of_whole(texts[0].text, signs.covered)
+            doubted = max(doubted, min(chance, _WHOLE_AT_EDGE) * whole)
         chance = max(doubted, min(chance, confidence.CUT_CONFIDENCE))
         candidates = confidence.rescale(texts, chance)
         best = candidates[0]
         return Plate(
             best.text, best.confidence, whole_pixels(signs.outline.tolist()), None, candidates
         ), terms
+
+    def _chance_of_whole(self, text: str, covered: float) -> float:
+        """For a plate that may be shortened: whether the formats let it end where it does."""
+        odds = self._syntax.odds_of_whole(text)
+        return confidence.chance(math.log(odds) - min(covered, _MOST_COVERED))

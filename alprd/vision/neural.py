@@ -18,7 +18,7 @@ from alprd.vision.networks.network import Network, model_file
 from alprd.vision.plate import Candidate, Plate
 from alprd.vision.reading import confidence
 from alprd.vision.reading.issuer import Issuers
-from alprd.vision.reading.read import first_view, pool, read_plate, read_views
+from alprd.vision.reading.read import first_view, pool, read_plate, read_views, with_upper_row
 from alprd.vision.reading.witness import Witness
 from alprd.vision.rectify import Pyramid, box_corners, stretch
 from alprd.vision.trace import Trace
@@ -28,6 +28,8 @@ _SURE_CROP, _SMALL_SHARE = 0.9, 0.72
 # Each look turns the outline only a part of the way to a steep tilt. A model of the first release
 # gets two, and so reads as it did.
 _CROP_LOOKS = 3
+# With this, about 3 in 1,000 of the sure held-out reads are wrong. More makes fewer sure.
+_CAUTION = 1.0
 
 
 class NeuralEngine(Engine):
@@ -43,12 +45,20 @@ class NeuralEngine(Engine):
         super().__init__(model, backend)
         self.reader = Network("reader", model, backend)
         self._weights = _calibration(model)
-        self._crop_looks = 2 if self._weights is confidence.FIRST_WEIGHTS else _CROP_LOOKS
+        self._is_of_first_release = self._weights is confidence.FIRST_WEIGHTS
         if not _lacks(model, confidence.WITNESS_FILE):
-            self.witness = Witness(self.reader, self._syntax, model, backend)
+            self.witness, self._caution = Witness(self._syntax, model, backend), _CAUTION
 
     def _texts(self, pyramid: Pyramid, detection: Detection, careful: bool) -> list[Candidate]:
         return read_plate(pyramid, self.reader, self._syntax, detection.corners, careful)
+
+    def _completed(
+        self, pyramid: Pyramid, found: Detection, texts: list[Candidate]
+    ) -> tuple[Detection, list[Candidate]]:
+        if self._is_of_first_release:
+            return found, texts
+        whole = with_upper_row(pyramid, self.reader, self._syntax, found.corners, texts[0])
+        return (Detection(whole[0], found.logit), whole[1]) if whole else (found, texts)
 
     def _patch_texts(self, pyramid: Pyramid, corners: np.ndarray) -> list[Candidate]:
         return read_plate(pyramid, self.reader, self._syntax, corners, careful=True)
@@ -78,7 +88,7 @@ class NeuralEngine(Engine):
 
     def _outline_of_crop(self, pyramid: Pyramid, view: np.ndarray) -> np.ndarray | None:
         """The corners (4, 2) of a plate that fills the picture, if two looks in a row find one."""
-        for looks in range(self._crop_looks):
+        for looks in range(2 if self._is_of_first_release else _CROP_LOOKS):
             found = self.finder.outline(pyramid, view, least=-2)
             if not found or found.box.width < 0.6 * pyramid.level(0).shape[1]:
                 return view if looks >= 2 else None

@@ -202,3 +202,11 @@ def test_a_waiting_vehicle_stays_one_through_frames_that_were_lost():
     bench.play(WAITING, 5, 6)
     bench.lane.finish()
     assert bench.told() == PASSED
+
+
+@pytest.mark.parametrize(("edge_px", "told"), [(544, PASSED[1:]), (527, [("unread", None)])])
+def test_a_plate_at_the_edge_is_a_passage_only_where_no_format_goes_on(edge_px, told):
+    bench = Bench()
+    bench.show(lambda _: STANDING[:, :edge_px].copy(), 0, 1)
+    bench.lane.finish()
+    assert bench.told() == told

@@ -10,7 +10,14 @@ from alprd.feed.events import SURE
 from alprd.text import fold, is_part
 from alprd.vision.networks.network import SHIPPED_MODELS
 from alprd.vision.plate import Candidate, Plate
-from alprd.vision.reading.confidence import AMPLE_PX, TRACKS_FILE, calibrated, load_weights, rescale
+from alprd.vision.reading.confidence import (
+    AMPLE_PX,
+    TRACKS_FILE,
+    calibrated,
+    cautious,
+    load_weights,
+    rescale,
+)
 
 # A read votes with its odds of being right, so one clear view outweighs many doubtful ones. No
 # read is believed beyond these odds.
@@ -29,6 +36,9 @@ _LIKELY_READS = 3
 # No number of reads raises a text's odds above its best read's by more than this. So what may be
 # cut or covered in every frame stays unsure.
 _MOST_GAIN = 1.4
+# A lane reads until a track is sure, so those that are barely sure have often been lucky. With
+# this, at most 1 in 200 of the sure simulated ones is wrong. More opens fewer gates.
+_CAUTION = 1.0
 _MOST_TEXTS, _KEPT = 48, 5
 _USUAL_LENGTH, _TRACE_ODDS = 6, 0.003
 
@@ -134,8 +144,8 @@ class Fusion:
         text = fold(best[0].text)
         own = next((v for known, v in self._votes.items() if folded[known] == text), _Votes([0.1]))
         self.terms, most_odds = self._terms(best[0], own), _MOST_GAIN * own.odds[0]
-        chance = min(calibrated(self.terms, self.weights), most_odds / (1 + most_odds))
-        return rescale(best, chance)
+        chance = cautious(calibrated(self.terms, self.weights), _CAUTION)
+        return rescale(best, min(chance, most_odds / (1 + most_odds)))
 
     def _terms(self, best: Candidate, own: _Votes) -> list[float]:
         text = fold(best.text)

@@ -52,6 +52,7 @@ class Vehicles:
     def __init__(self, corpus: Corpus, rng: random.Random, least_view: float = 0) -> None:
         """`least_view` leaves out photos that are fewer plate widths wide than that."""
         self._rng, self.photos = rng, [scene.image for scene in corpus.scenes]
+        self._scenes = corpus.scenes
         self.faces = FreeFaceRenderer(rng, self.photos, [], [])
         self._plates: list[tuple[Scene, int]] = [
             (scene, i)
@@ -68,6 +69,17 @@ class Vehicles:
         corners = (scene.corners[i] - centre) * zoom + np.array(size) / 2
         image = window(scene.image, centre, zoom, size)
         return Vehicle(image, corners.astype(np.float32), scene.texts[i])
+
+    def elsewhere(self, size: tuple[int, int]) -> Grey:
+        """A plain wall or road, or a part of a photo that is well away from its plates."""
+        rng = self._rng
+        for _ in range(0 if rng.random() < 0.15 else 10):
+            scene = rng.choice(self._scenes)
+            centre = np.array([side * rng.uniform(0.05, 0.95) for side in scene.image.shape[::-1]])
+            away = abs(centre - scene.boxes[:, :2] - scene.boxes[:, 2:] / 2) / scene.boxes[:, 2:3]
+            if (away.max(1) > 2).all():
+                return window(scene.image, centre, 2 ** rng.uniform(-0.7, 1.3), size)
+        return np.full(size[::-1], rng.randint(20, 240), np.uint8)
 
     def draw(
         self,

@@ -44,7 +44,7 @@ Sample = tuple[Grey, bool]
 class _Samples(abc.ABC):
     def __init__(self, corpus: Corpus, seed: int) -> None:
         self.rng = random.Random(seed)
-        self._corpus, self._vehicles = corpus, Vehicles(corpus, self.rng)
+        self._vehicles = Vehicles(corpus, self.rng)
         self._engine = NeuralEngine()
 
     @abc.abstractmethod
@@ -159,20 +159,9 @@ class _SurroundingsSamples(_Samples):
                 image = (image * light).astype(np.uint8)
         elif kind < 0.21:  # a narrow vehicle, with the road around it
             x, y = (round(side * rng.uniform(0.1, 0.24)) for side in self._SIZE)
-            image = self._elsewhere()
+            image = self._vehicles.elsewhere(self._SIZE)
             image[y:-y, x:-x] = vehicle.image[y:-y, x:-x]
         return image, vehicle.corners
-
-    def _elsewhere(self) -> Grey:
-        """A plain wall or road, or a part of a photo that is well away from its plates."""
-        rng = self.rng
-        for _ in range(0 if rng.random() < 0.15 else 10):
-            scene = rng.choice(self._corpus.scenes)
-            centre = np.array([side * rng.uniform(0.05, 0.95) for side in scene.image.shape[::-1]])
-            away = abs(centre - scene.boxes[:, :2] - scene.boxes[:, 2:] / 2) / scene.boxes[:, 2:3]
-            if (away.max(1) > 2).all():
-                return window(scene.image, centre, 2 ** rng.uniform(-0.7, 1.3), self._SIZE)
-        return np.full(self._SIZE[::-1], rng.randint(20, 240), np.uint8)
 
     def _other(self) -> tuple[Grey, np.ndarray]:
         rng, kind = self.rng, self.rng.random()
@@ -183,9 +172,11 @@ class _SurroundingsSamples(_Samples):
             return window(photo, centre, zoom, self._SIZE), (corners - centre) * zoom + middle
         if kind < 0.34:  # a sign that looks just like a plate
             corners = optics.pose(rng, self._WIDTH_PX, 3) + middle.astype(np.float32)
-            sign = self._vehicles.remount(Vehicle(self._elsewhere(), corners, ""))
+            sign = self._vehicles.remount(
+                Vehicle(self._vehicles.elsewhere(self._SIZE), corners, "")
+            )
             return sign.image, sign.corners
-        image = self._elsewhere()
+        image = self._vehicles.elsewhere(self._SIZE)
         if kind < 0.48:  # a caption over a vehicle, or lettering on one
             image = self._vehicles.own(rng.uniform(50, 110), (3 * 208, 3 * 144)).image
             centre = np.array(

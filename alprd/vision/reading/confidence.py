@@ -16,6 +16,8 @@ AMPLE_PX = 80
 # A plate that the frame's edge cuts may have more characters than show.
 CUT_CONFIDENCE = 0.4
 _LEAST_DOUBT = 1e-3
+# The log-odds of a confidence of 0.9, and those between which caution applies.
+_SURE_LOGIT, _CAUTION_SPAN = math.log(9), (0.8, 5.5)
 # Of the first release's reader.
 FIRST_WEIGHTS = [-0.1785, 1.015, 0.0656, 1.097, 0.7638, 0.8048]
 
@@ -60,6 +62,18 @@ def load_weights(path: Path) -> list[float]:
 def calibrated(terms: list[float], weights: list[float]) -> float:
     """Older calibrations have fewer weights, and the later terms then count for nothing."""
     return chance(sum(term * weight for term, weight in zip(terms, weights, strict=False)))
+
+
+def cautious(share: float, caution: float) -> float:
+    """A chance whose log-odds are lowered by `caution` where that leaves it just sure.
+
+    Gates and tolls act on a sure text, and one error in ten would be far too many for them. The
+    order is kept, and low and very high chances stay as they are.
+    """
+    (low, high), logit = _CAUTION_SPAN, math.log(max(share, 1e-12) / max(1 - share, 1e-12))
+    deepest = _SURE_LOGIT + caution
+    depth = min((logit - low) / (deepest - low), (high - logit) / (high - deepest))
+    return chance(logit - caution * depth) if depth > 0 else share
 
 
 def chance(logit: float) -> float:

@@ -4,14 +4,17 @@ from collections import defaultdict
 
 import numpy as np
 
+from alprd.text import fold
 from alprd.vision.formats.syntax import Syntax
 from alprd.vision.networks.network import Network
 from alprd.vision.plate import Candidate
 from alprd.vision.reading.decode import beam_search
-from alprd.vision.rectify import READER_FRAMING, Pyramid, stretch
+from alprd.vision.rectify import READER_FRAMING, Pyramid, part, stretch
 
 # Below this, a plate is read again. Higher costs time on plates that were right anyway.
 _SURE = 0.8
+# A text of these lengths may be only the lower of two rows. A taller view must read this well.
+_LOWER_ROW, _LEAST_TWO_ROWS = range(3, 6), 0.6
 
 
 def first_view(corners: np.ndarray) -> np.ndarray:
@@ -27,6 +30,11 @@ def wide_view(corners: np.ndarray) -> np.ndarray:
 def close_view(corners: np.ndarray) -> np.ndarray:
     """It enlarges the characters."""
     return stretch(corners, 0.98, 0.8)
+
+
+def narrow_view(corners: np.ndarray) -> np.ndarray:
+    """It leaves out the rim and the screws at both ends."""
+    return stretch(corners, 0.92, 0.9)
 
 
 def read_views(
@@ -56,3 +64,20 @@ def read_plate(
         return candidates
     readings += read_views(pyramid, reader, [close_view(corners)])
     return syntax.rank(pool(readings))
+
+
+def with_upper_row(
+    pyramid: Pyramid, reader: Network, syntax: Syntax, corners: np.ndarray, read: Candidate
+) -> tuple[np.ndarray, list[Candidate]] | None:
+    """The corners (4, 2) and texts of a plate of which `read` was only the lower row, if it was.
+
+    A hard shadow across a plate can hide its upper row from the verifier.
+    """
+    if len(read.text) not in _LOWER_ROW or read.confidence < _SURE:
+        return None
+    taller = part(corners, 0, -0.8, 1, 1.8)
+    texts = syntax.rank(read_views(pyramid, reader, [taller])[0])
+    if not texts or texts[0].confidence < _LEAST_TWO_ROWS:
+        return None
+    has_more = len(texts[0].text) >= len(read.text) + 2
+    return (taller, texts) if has_more and fold(texts[0].text).endswith(fold(read.text)) else None

@@ -15,20 +15,21 @@ from alprd.vision.networks.network import Network, model_file
 from alprd.vision.plate import Candidate
 from alprd.vision.reading import confidence
 from alprd.vision.reading.decode import beam_search
-from alprd.vision.reading.read import close_view, first_view, wide_view
-from alprd.vision.rectify import READER_FRAMING, WITNESS_FRAMING, Pyramid
+from alprd.vision.reading.read import close_view, first_view, narrow_view, wide_view
+from alprd.vision.rectify import WITNESS_FRAMING, Pyramid
 
 # A read this likely needs no check.
 CLEAR = 0.998
 # The witness's views, each with the agreement of the earlier looks that makes it needless.
-_LOOKS = (first_view, 0.997), (wide_view, 0.98), (close_view, 0.9)
+_LOOKS = (first_view, math.inf), (close_view, 0.99), (wide_view, 0.98), (narrow_view, 0.9)
+_QUICK_LOOKS = 2
 # No look rules out a text beyond this chance, since each misses some of the likely ones.
 _FLOOR = 3e-3
 # Where the looks share less than this, the rest is left to a text that none of them has found.
 _LEAST_TOTAL = 0.3
 _MOST_MARGIN = 9.0
 # The logarithm of the sharpness of a usual plate.
-_USUAL_SHARPNESS = -1.2
+_USUAL_SHARPNESS = -1.4
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,8 @@ class Testimony:
 
 
 class Witness:
-    def __init__(
-        self, reader: Network, syntax: Syntax, model: Path | None, backend: Backend
-    ) -> None:
-        self._reader, self._syntax = reader, syntax
+    def __init__(self, syntax: Syntax, model: Path | None, backend: Backend) -> None:
+        self._syntax = syntax
         self._network = Network("witness", model, backend)
         self.weights = confidence.load_weights(model_file(confidence.WITNESS_FILE, model))
 
@@ -50,15 +49,13 @@ class Witness:
     ) -> Testimony:
         """`read` is what the reader has made of the plate within corners (4, 2).
 
-        `careful` allows the witness more than one look.
+        `careful` allows the witness all of its looks.
         """
-        wide = pyramid.cut(wide_view(corners), READER_FRAMING)[0]
-        looks = [read, self._rank(self._reader, wide)]
-        texts = _agreed(looks)
-        for view, enough in _LOOKS if careful else _LOOKS[:1]:
+        texts, looks, patches = read, [read], []
+        for view, enough in _LOOKS if careful else _LOOKS[:_QUICK_LOOKS]:
             if texts[0].confidence < enough:
-                patch = pyramid.cut(view(corners), WITNESS_FRAMING)[0]
-                looks.append(self._rank(self._network, patch))
+                patches.append(pyramid.cut(view(corners), WITNESS_FRAMING)[0])
+                looks.append(self._syntax.rank(beam_search(self._network(patches[-1:])[0])))
                 texts = _agreed(looks)
         best, *others = texts
         shared = sum(text.confidence for text in texts)
@@ -66,11 +63,9 @@ class Witness:
         # The runner-up differs in the weakest character.
         rival = max(others[0].confidence if others else 1e-9, total - shared)
         margin = math.log(best.confidence / rival)
-        terms = [confidence.log_odds(best.confidence), min(margin, _MOST_MARGIN), _sharpness(wide)]
+        sharpness = _sharpness(patches[0])
+        terms = [confidence.log_odds(best.confidence), min(margin, _MOST_MARGIN), sharpness]
         return Testimony([Candidate(text.text, text.confidence / total) for text in texts], terms)
-
-    def _rank(self, network: Network, patch: Grey) -> list[Candidate]:
-        return self._syntax.rank(beam_search(network([patch])[0]))
 
 
 def _agreed(looks: list[list[Candidate]]) -> list[Candidate]:
@@ -86,6 +81,6 @@ def _agreed(looks: list[list[Candidate]]) -> list[Candidate]:
 
 def _sharpness(patch: Grey) -> float:
     """The steps from pixel to pixel across the lettering, against its contrast. 0 is usual."""
-    lettering = patch[6:-6, 8:-8]
+    lettering = patch[8:-8, 12:-12]
     steps = cv2.mean(cv2.absdiff(lettering[:, 1:], lettering[:, :-1]))[0]
     return math.log((steps + 0.1) / (float(lettering.std()) + 1)) - _USUAL_SHARPNESS
