@@ -2,9 +2,10 @@
 
 from alprd.lanes.plateless.watcher import CLOSE_WATCH_S
 from alprd.lanes.settings import Camera
+from alprd.lanes.sources.demand import Demand
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.sources.idle import IdleBuffer
-from alprd.lanes.sources.packets import Buffer, Demand, PacketBuffer
+from alprd.lanes.sources.packets import Buffer, PacketBuffer
 from alprd.lanes.sources.stream import rotation
 from alprd.lanes.tracking.motion import MotionGate
 from alprd.lanes.triggers.recent_frames import FREE_SPACING_S, TRIGGER_DELAY_S, TRIGGERED_SPACING_S

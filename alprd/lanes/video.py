@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 
 from alprd.lanes.plateless.watcher import PlatelessWatcher
 from alprd.lanes.settings import Camera
+from alprd.lanes.sources.demand import Demand
 from alprd.lanes.sources.frame import Frame, SourceError
-from alprd.lanes.sources.packets import Demand
 from alprd.lanes.sources.stream import Stream, rotation
 from alprd.lanes.tracking.frame_analyser import FrameAnalyser
 from alprd.lanes.tracking.outcomes import Outcome

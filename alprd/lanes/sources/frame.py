@@ -64,7 +64,7 @@ class Frame:
     still: bool = False  # no other frame may show this vehicle
     done: Callable[[], None] | None = None  # called once what it shows is safely stored
     skipped: int = 0  # frames before it that were not decoded, to keep up
-    spared: int = 0  # and those that were not decoded because nobody wanted them
+    spared: int = 0  # and those that nobody wanted
 
     @property
     def size(self) -> tuple[int, int]:

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.clock import StampClock, spread_bursts
+from alprd.lanes.sources.demand import Demand
 from alprd.lanes.sources.folder import watch
 from alprd.lanes.sources.frame import Down, Frame, Quiet, SourceError
 from alprd.lanes.sources.network.http_client import HttpClient
-from alprd.lanes.sources.packets import Buffer, Demand
+from alprd.lanes.sources.packets import Buffer
 from alprd.lanes.sources.stream import Stream, is_live, rotation
 
 # The longest pause is short, because a gate is blind until its camera is back.

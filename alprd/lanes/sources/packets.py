@@ -1,4 +1,4 @@
-"""Which of a stream's packets are worth decoding. The time is always an argument."""
+"""Which of a live stream's packets are worth decoding. The time is always an argument."""
 
 import math
 from collections import deque
@@ -16,7 +16,6 @@ DecodeAlone = Callable[[av.Packet], list[av.VideoFrame]]
 MOST_KEYFRAME_S = 12.0
 # Decoding may fall this far behind before frames are skipped.
 _MOST_LAG_S = 0.5
-_ROUNDING_S = 1e-3
 
 
 class Buffer(Protocol):
@@ -30,19 +29,6 @@ class Buffer(Protocol):
     def reset(self, decode_alone: DecodeAlone) -> None: ...
 
     def add(self, packet: av.Packet, is_keyframe: bool, now_s: float) -> tuple[Due, bool]: ...
-
-
-class Demand:
-    """When a reader next needs a picture. Before that, disposable ones are not decoded."""
-
-    def __init__(self, spacing_s: float) -> None:
-        """The reader gets a picture at least every `spacing_s`."""
-        self._spacing_s = spacing_s
-        self.due_s = self.shown_s = 0.0  # by the reader's clock; the second is the last picture's
-
-    def can_spare(self, ahead_s: float) -> bool:
-        """Whether it can do without the picture that is this much later than the last."""
-        return 0 < ahead_s < min(self._spacing_s, self.due_s - self.shown_s) - _ROUNDING_S
 
 
 class PacketBuffer:

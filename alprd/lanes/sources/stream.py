@@ -15,15 +15,15 @@ import av.error
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.causes import explain, timed_out
 from alprd.lanes.sources.decoder import Decoder
+from alprd.lanes.sources.demand import Demand, Sparing
 from alprd.lanes.sources.frame import SourceError
 from alprd.lanes.sources.network.connection import MOST_REDIRECTS, OPEN_TIMEOUTS, Connection
 from alprd.lanes.sources.network.http_camera import open_http
 from alprd.lanes.sources.network.http_client import HttpClient
 from alprd.lanes.sources.network.rtsp_proxy import RtspProxy
-from alprd.lanes.sources.packets import Buffer, Demand, Intake
+from alprd.lanes.sources.packets import Buffer, Intake
 from alprd.lanes.sources.slices import (
     NAL_HEADER_BYTES,
-    is_disposable,
     length_bytes,
     whole_keyframes,
 )
@@ -37,8 +37,6 @@ _SEGMENT_S = 15.0
 # The first pictures show that the camera works. The very first may lack a timestamp, by which
 # later ones could be placed after a gap.
 _ALWAYS_DECODED = 3
-# Packets that follow each other this closely are a burst. Without stamps, their times are unknown.
-_BURST_S = 0.008
 
 # Above 8K. FFmpeg refuses a larger picture before it finds the memory for it.
 _MOST_MEGAPIXELS = 40
@@ -96,18 +94,16 @@ class Stream:
 
         Without a `demand`, every picture is wanted.
         """
-        self.live, self._demand = is_live(camera), demand
+        self.live = is_live(camera)
         self.damaged = self._pictures = 0
-        self.spared = 0  # pictures that were not wanted, and so not decoded
-        self._stamp_s: float | None = None  # of the last picture
-        self._earlier_s = 0.0  # when the packet before the newest came
+        self.spared = 0  # pictures that were not wanted
         self.packet_s = 0.0  # when the newest picture's packet came
         self._timeout_s, self._patience_s = camera.timeout_s, max(_FIRST_FRAME_S, camera.timeout_s)
         self._connection: Connection | None = None
         with contextlib.ExitStack() as self._resources:
             self._container = self._open(camera, client)
             self._resources.callback(self._container.close)
-            self._describe(buffer)
+            self._describe(buffer, demand)
             self.decoder = Decoder(self._video.codec_context, camera, self.is_picture)
             self._resources.callback(self.decoder.close)
             self._resources = self._resources.pop_all()
@@ -151,7 +147,7 @@ class Stream:
             metadata_errors="ignore",
         )
 
-    def _describe(self, buffer: Buffer | None) -> None:
+    def _describe(self, buffer: Buffer | None, demand: Demand | None) -> None:
         videos = self._container.streams.video
         # FFmpeg would play a text file as terminal art.
         if not videos or not videos[0].codec_context or self._container.format.name == "tty":
@@ -174,9 +170,9 @@ class Stream:
         buffer = self._buffer = None if self.is_segmented else buffer
         if buffer:
             buffer.reset(self._decode_alone)
-        self._tick_s = float(self._video.time_base or 0)
         self._length_bytes = length_bytes(self._video.codec_context.extradata or b"", self.codec)
-        self._intake = Intake(buffer, self._tick_s, self.rate)
+        self._intake = Intake(buffer, float(self._video.time_base or 0), self.rate)
+        self._sparing = Sparing(demand, self.codec, self._length_bytes, self._is_unstamped)
 
     @property
     def gaps(self) -> int:
@@ -204,7 +200,7 @@ class Stream:
 
         Only a file or a single picture ends; for a live stream the end is an error.
         """
-        position_s = -1 / self.rate
+        position_s, previous_s = -1 / self.rate, None
         trusted_s, self._sound_s = -math.inf, time.monotonic()
         for picture in self._decode():
             if self.live and self.damaged and time.monotonic() - self._sound_s > self._patience_s:
@@ -214,16 +210,20 @@ class Stream:
                 trusted_s = position_s + _DISTRUST_S
                 continue
             stamp_s = self.packet_s if self._is_unstamped else picture.time
-            step_s, self._stamp_s = self._ahead_s(stamp_s), stamp_s
-            position_s += step_s if step_s > 0 else 1 / self.rate
-            if picture.interlaced_frame:  # its two fields may come in separate packets
-                self._demand = None
-            if picture.key_frame or position_s >= trusted_s:
-                trusted_s, self._sound_s = -math.inf, time.monotonic()
-                self._pictures += 1
-                yield max(0, position_s), picture
-                if self.live and self.is_picture:  # reading on fails where no length was sent
-                    return
+            step_s = 0 if stamp_s is None or previous_s is None else stamp_s - previous_s
+            position_s, previous_s = position_s + (step_s if step_s > 0 else 1 / self.rate), stamp_s
+            if not picture.key_frame and position_s < trusted_s:
+                continue
+            trusted_s = -math.inf
+            if step_s > 0 and self._sparing.spares_picture(stamp_s):
+                self.spared += 1
+                continue
+            self._pictures, self._sound_s = self._pictures + 1, time.monotonic()
+            if self._pictures >= _ALWAYS_DECODED:
+                self._sparing.note_shown(picture, stamp_s)
+            yield max(0, position_s), picture
+            if self.live and self.is_picture:  # reading on fails where no length was sent
+                return
         if not self._pictures and (self.damaged or not self.live):
             why = f"it is damaged, or has more than {_MOST_MEGAPIXELS} megapixels"
             raise SourceError("codec", f"none of its pictures could be decoded: {why}")
@@ -237,7 +237,7 @@ class Stream:
         self._deadline_s = time.monotonic() + self._patience_s
         try:
             for due in self._worth_decoding() if self.live else self._packets():
-                if isinstance(due, av.Packet) and self._can_spare(due):
+                if isinstance(due, av.Packet) and self._sparing.spares_packet(due):
                     self.spared += 1
                     continue
                 try:
@@ -250,26 +250,6 @@ class Stream:
                     self._deadline_s = time.monotonic() + self._timeout_s
         except (av.error.FFmpegError, OSError) as error:
             raise self._explain(error, self._deadline_s) from None
-
-    def _ahead_s(self, stamp_s: float | None) -> float:
-        """How much later than the last picture a stamp is, or 0 where that is unknown."""
-        return 0 if stamp_s is None or self._stamp_s is None else stamp_s - self._stamp_s
-
-    def _can_spare(self, packet: av.Packet) -> bool:
-        gap_s, self._earlier_s = self.packet_s - self._earlier_s, self.packet_s
-        if not self._demand or self._pictures < _ALWAYS_DECODED or packet.pts is None:
-            return False
-        if self._is_unstamped:
-            ahead_s = self._ahead_s(self.packet_s) if gap_s > _BURST_S else 0
-        else:
-            ahead_s = self._ahead_s(packet.pts * self._tick_s)
-        if self.live and ahead_s > 0:  # a camera's stamps may crawl
-            ahead_s = max(ahead_s, time.monotonic() - self._sound_s)
-        if not self._demand.can_spare(ahead_s):
-            return False
-        if self.codec == "h264":
-            return is_disposable(bytes(packet), self._length_bytes)
-        return self.codec == "mjpeg"
 
     def _decode_alone(self, keyframe: av.Packet) -> list[av.VideoFrame]:
         """Always in software, since a device would start afresh for each one."""
@@ -302,6 +282,7 @@ class Stream:
             elif broken:  # a picture that the decoder still holds back would pass for a new one
                 self.decoder.flush()
             for self.packet_s, released in due:
+                self._sparing.note_arrival(self.packet_s)
                 yield released
             self._intake.decoded(time.monotonic())
 

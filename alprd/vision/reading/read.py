@@ -32,11 +32,6 @@ def close_view(corners: np.ndarray) -> np.ndarray:
     return stretch(corners, 0.98, 0.8)
 
 
-def narrow_view(corners: np.ndarray) -> np.ndarray:
-    """It leaves out the rim and the screws at both ends."""
-    return stretch(corners, 0.92, 0.9)
-
-
 def read_views(
     pyramid: Pyramid, reader: Network, views: list[np.ndarray]
 ) -> list[dict[str, float]]:

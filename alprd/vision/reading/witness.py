@@ -15,13 +15,13 @@ from alprd.vision.networks.network import Network, model_file
 from alprd.vision.plate import Candidate
 from alprd.vision.reading import confidence
 from alprd.vision.reading.decode import beam_search
-from alprd.vision.reading.read import close_view, first_view, narrow_view, wide_view
+from alprd.vision.reading.read import close_view, first_view, wide_view
 from alprd.vision.rectify import WITNESS_FRAMING, Pyramid
 
 # A read this likely needs no check.
 CLEAR = 0.998
 # The witness's views, each with the agreement of the earlier looks that makes it needless.
-_LOOKS = (first_view, math.inf), (close_view, 0.99), (wide_view, 0.98), (narrow_view, 0.9)
+_LOOKS = (first_view, math.inf), (close_view, 0.99), (wide_view, 0.98)
 _QUICK_LOOKS = 2
 # No look rules out a text beyond this chance, since each misses some of the likely ones.
 _FLOOR = 3e-3

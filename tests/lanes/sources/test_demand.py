@@ -12,9 +12,9 @@ import pytest
 
 from alprd.lanes.settings import Camera
 from alprd.lanes.sources.clock import spread_bursts
+from alprd.lanes.sources.demand import Demand
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.sources.opening import source_updates
-from alprd.lanes.sources.packets import Demand
 from alprd.lanes.sources.slices import is_disposable
 from alprd.lanes.sources.stream import Stream
 from benchmarks.rig.stand_ins import WebServer
@@ -37,9 +37,11 @@ def write(path, codec, options):
 
 
 def looks(camera, demand, pauses):
-    """The pictures that a reader takes, who rests after each, and how many were spared."""
-    taken, due_s = [], 0
+    """The pictures that a reader takes, who rests after each, and how many were decoded."""
+    taken, due_s, decoded = [], 0, []
     with Stream(camera, demand=demand) as stream:
+        decode = stream.decoder.decode
+        stream.decoder.decode = lambda packet: decoded.append(packet) or decode(packet)
         for position_s, picture in stream.pictures():
             if position_s >= due_s:
                 taken.append((round(position_s, 3), picture.to_ndarray().tobytes()))
@@ -47,7 +49,8 @@ def looks(camera, demand, pauses):
             if demand:
                 demand.shown_s, demand.due_s = position_s, due_s
         assert not stream.damaged
-        return taken, stream.spared
+        assert bool(stream.spared) == bool(demand)
+        return taken, len(decoded)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -65,9 +68,9 @@ def looks(camera, demand, pauses):
 def test_a_reader_gets_the_same_pictures_to_the_bit(tmp_path, name, codec, options, spares, seed):
     camera = write(tmp_path / name, codec, options)
     pauses = random.Random(seed).choices([0, 0.06, 0.19, 0.39], k=COUNT)
-    taken, spared = looks(camera, Demand(1), iter(pauses))
+    taken, decoded = looks(camera, Demand(1), iter(pauses))
     assert taken == looks(camera, None, iter(pauses))[0]
-    assert bool(spared) == spares
+    assert (decoded < COUNT) == spares
 
 
 def test_a_reader_that_wants_nothing_still_gets_pictures_at_its_spacing(tmp_path):

@@ -1,0 +1,63 @@
+"""Sparing the pictures that nobody wants. The time is always an argument."""
+
+import av
+
+from alprd.lanes.sources.slices import is_disposable
+
+_ROUNDING_S = 1e-3
+# Packets that follow each other this closely are a burst.
+_BURST_S = 0.008
+
+
+class Demand:
+    """When a reader next needs a picture. It gets one at least every `spacing_s`."""
+
+    def __init__(self, spacing_s: float) -> None:
+        self._spacing_s = spacing_s
+        self.due_s = self.shown_s = 0.0  # by the reader's clock; the second is the last picture's
+
+    def can_spare(self, ahead_s: float) -> bool:
+        """Whether it can do without the picture that is this much later than the last."""
+        return 0 < ahead_s < min(self._spacing_s, self.due_s - self.shown_s) - _ROUNDING_S
+
+
+class Sparing:
+    """Follows one connection, and says which of its pictures and packets a `demand` can spare."""
+
+    def __init__(
+        self, demand: Demand | None, codec: str, length_bytes: int, is_unstamped: bool
+    ) -> None:
+        """`is_unstamped` says that the packets' arrivals stand in for their stamps."""
+        self._demand, self._codec, self._length_bytes = demand, codec, length_bytes
+        self._is_unstamped = is_unstamped
+        self._stamp_s: float | None = None  # of the last picture that was shown
+        self._shown_s = self._came_s = 0.0  # when its packet came, and when the newest did
+        self._is_burst = self._is_interlaced = False
+
+    def note_arrival(self, came_s: float) -> None:
+        """For each packet of a live stream."""
+        self._is_burst, self._came_s = came_s - self._came_s < _BURST_S, came_s
+
+    def note_shown(self, picture: av.VideoFrame, stamp_s: float | None) -> None:
+        self._stamp_s, self._shown_s = stamp_s, self._came_s
+        self._is_interlaced |= picture.interlaced_frame
+
+    def spares_picture(self, stamp_s: float | None) -> bool:
+        if not self._demand or stamp_s is None or self._stamp_s is None:
+            return False
+        if stamp_s <= self._stamp_s or (self._is_unstamped and self._is_burst):
+            return False  # its time is unknown
+        # A camera's stamps may crawl.
+        return self._demand.can_spare(max(stamp_s - self._stamp_s, self._came_s - self._shown_s))
+
+    def spares_packet(self, packet: av.Packet) -> bool:
+        """Whether its picture is not wanted, and no other picture builds on it."""
+        # The two fields of an interlaced picture may come in separate packets.
+        if self._codec not in ("mjpeg", "h264") or self._is_interlaced:
+            return False
+        if packet.pts is None or not packet.time_base:
+            return False
+        stamp_s = self._came_s if self._is_unstamped else packet.pts * float(packet.time_base)
+        if not self.spares_picture(stamp_s):
+            return False
+        return self._codec == "mjpeg" or is_disposable(bytes(packet), self._length_bytes)
