@@ -32,9 +32,9 @@ CAREFUL_READS = 3
 # A less likely text than this is more often no plate at all than a misread one.
 LEAST_CONFIDENCE = 0.15
 LEAST_WIDTH_PX = 30
-# In video, a plate at the picture's edge whose end seems to show is this likely to be whole. That
-# is enough for a passage, and never for a sure one.
-_WHOLE_AT_EDGE = 0.75
+# This likely to be right is a plate in video whose end seems to show at the picture's edge, and one
+# whose upper row the verifier left out. That is enough for a passage, and never for a sure one.
+_WHOLE_IN_DOUBT = 0.75
 # The cover network cannot tell a hidden rim from a hidden character. So against a text that
 # completes a format, its logit counts only up to this.
 _MOST_COVERED = 1.4
@@ -106,11 +106,11 @@ class Engine(abc.ABC):
     def _covered(self, pyramid: Pyramid, corners: np.ndarray, in_frame: bool) -> float:
         """As `Checks.covered`."""
 
-    def _completed(
-        self, pyramid: Pyramid, found: Detection, texts: list[Candidate]
-    ) -> tuple[Detection, list[Candidate]]:
-        """The same, or with a row that the outline has left out."""
-        return found, texts
+    def _with_upper_row(
+        self, pyramid: Pyramid, corners: np.ndarray, read: Candidate
+    ) -> tuple[np.ndarray, list[Candidate]] | None:
+        """As `read.with_upper_row`."""
+        return None
 
     def warm_up(self) -> None:
         """Compiles the kernels, which would otherwise cost the first vehicle."""
@@ -154,7 +154,7 @@ class Engine(abc.ABC):
         if not (texts := self._patch_texts(pyramid, corners)):
             return None
         covered = self._covered(pyramid, corners, in_frame=False)
-        most = _WHOLE_AT_EDGE if confidence.is_cut(found.corners, frame_size[::-1]) else 1
+        most = _WHOLE_IN_DOUBT if confidence.is_cut(found.corners, frame_size[::-1]) else 1
         signs = Signs(found.corners, found.logit, covered, most, in_video=True)
         return self._checked(pyramid, corners, texts, signs)[0]
 
@@ -170,10 +170,11 @@ class Engine(abc.ABC):
             return None
         if not (texts := self._texts(pyramid, found, careful)):
             return None
-        found, texts = self._completed(pyramid, found, texts)
         covered, most = -math.inf, 1.0
+        if taller := self._with_upper_row(pyramid, found.corners, texts[0]):
+            found, texts, most = Detection(taller[0], found.logit), taller[1], _WHOLE_IN_DOUBT
         if confidence.is_cut(found.corners, pyramid.level(0).shape):
-            most = _WHOLE_AT_EDGE if in_video else 0
+            most = _WHOLE_IN_DOUBT if in_video else 0
         # The witness may yet raise a text that the reader is unsure of.
         if most and (texts[0].confidence > confidence.CUT_CONFIDENCE or (careful and self.witness)):
             covered = self._covered(pyramid, found.corners, in_frame=True)
@@ -216,9 +217,9 @@ class Engine(abc.ABC):
         terms = confidence.evidence(texts[0], signs.logit, signs.outline, signs.covered) + more
         chance = confidence.cautious(confidence.calibrated(terms, weights), self._caution)
         doubted = chance * signs.most * confidence.chance(-signs.covered)
-        if signs.in_video and doubted < _WHOLE_AT_EDGE and chance > confidence.CUT_CONFIDENCE:
+        if signs.in_video and doubted < _WHOLE_IN_DOUBT and chance > confidence.CUT_CONFIDENCE:
             whole = self._chance_of_whole(texts[0].text, signs.covered)
-            doubted = max(doubted, min(chance, _WHOLE_AT_EDGE) * whole)
+            doubted = max(doubted, min(chance, _WHOLE_IN_DOUBT) * whole)
         chance = max(doubted, min(chance, confidence.CUT_CONFIDENCE))
         candidates = confidence.rescale(texts, chance)
         best = candidates[0]

@@ -52,13 +52,12 @@ class NeuralEngine(Engine):
     def _texts(self, pyramid: Pyramid, detection: Detection, careful: bool) -> list[Candidate]:
         return read_plate(pyramid, self.reader, self._syntax, detection.corners, careful)
 
-    def _completed(
-        self, pyramid: Pyramid, found: Detection, texts: list[Candidate]
-    ) -> tuple[Detection, list[Candidate]]:
+    def _with_upper_row(
+        self, pyramid: Pyramid, corners: np.ndarray, read: Candidate
+    ) -> tuple[np.ndarray, list[Candidate]] | None:
         if self._is_of_first_release:
-            return found, texts
-        whole = with_upper_row(pyramid, self.reader, self._syntax, found.corners, texts[0])
-        return (Detection(whole[0], found.logit), whole[1]) if whole else (found, texts)
+            return None
+        return with_upper_row(pyramid, self.reader, self._syntax, corners, read)
 
     def _patch_texts(self, pyramid: Pyramid, corners: np.ndarray) -> list[Candidate]:
         return read_plate(pyramid, self.reader, self._syntax, corners, careful=True)

@@ -159,6 +159,15 @@ def test_a_late_upload_keeps_its_time_and_is_another_visit():
     assert np.diff(times) == pytest.approx([7200], abs=0.1)
 
 
+def test_late_illegible_uploads_are_no_badges_of_the_vehicle_that_is_there_now():
+    bench = Bench()
+    bench.upload(STANDING, 0)
+    for at_s in (-7200, -3600, -1800):
+        bench.upload(illegible(1), at_s)
+    bench.lane.finish()
+    assert bench.told().count(("unread", None)) == 3
+
+
 def test_a_still_without_a_plate_is_an_unread_unless_it_repeats_the_last():
     bench = Bench()
     blurred = cv2.GaussianBlur(STANDING, (0, 0), 9)
@@ -204,7 +213,7 @@ def test_a_waiting_vehicle_stays_one_through_frames_that_were_lost():
     assert bench.told() == PASSED
 
 
-@pytest.mark.parametrize(("edge_px", "told"), [(544, PASSED[1:]), (527, [("unread", None)])])
+@pytest.mark.parametrize(("edge_px", "told"), [(544, PASSED[1:]), (534, [("unread", None)])])
 def test_a_plate_at_the_edge_is_a_passage_only_where_no_format_goes_on(edge_px, told):
     bench = Bench()
     bench.show(lambda _: STANDING[:, :edge_px].copy(), 0, 1)

@@ -5,8 +5,9 @@ import av
 from alprd.lanes.sources.slices import is_disposable
 
 _ROUNDING_S = 1e-3
-# Packets that follow each other this closely are a burst.
-_BURST_S = 0.008
+# Without stamps, a pause this long may be a stall. The packets that it held up have come within
+# this many times its length, and all are needed to give them their times.
+_PAUSE_S, _BACKLOG_SHARE = 0.3, 2
 
 
 class Demand:
@@ -32,11 +33,13 @@ class Sparing:
         self._is_unstamped = is_unstamped
         self._stamp_s: float | None = None  # of the last picture that was shown
         self._shown_s = self._came_s = 0.0  # when its packet came, and when the newest did
-        self._is_burst = self._is_interlaced = False
+        self._backlog_s, self._is_interlaced = 0.0, False
 
     def note_arrival(self, came_s: float) -> None:
         """For each packet of a live stream."""
-        self._is_burst, self._came_s = came_s - self._came_s < _BURST_S, came_s
+        gap_s, self._came_s = came_s - (self._came_s or came_s), came_s
+        if self._is_unstamped and gap_s > _PAUSE_S:
+            self._backlog_s = max(self._backlog_s, came_s + _BACKLOG_SHARE * gap_s)
 
     def note_shown(self, picture: av.VideoFrame, stamp_s: float | None) -> None:
         self._stamp_s, self._shown_s = stamp_s, self._came_s
@@ -45,7 +48,7 @@ class Sparing:
     def spares_picture(self, stamp_s: float | None) -> bool:
         if not self._demand or stamp_s is None or self._stamp_s is None:
             return False
-        if stamp_s <= self._stamp_s or (self._is_unstamped and self._is_burst):
+        if stamp_s <= self._stamp_s or self._came_s < self._backlog_s:
             return False  # its time is unknown
         # A camera's stamps may crawl.
         return self._demand.can_spare(max(stamp_s - self._stamp_s, self._came_s - self._shown_s))

@@ -166,6 +166,7 @@ class Stream:
         # Whether its stamps are real times. FFmpeg makes up those of MJPEG and of raw streams.
         self.has_clock = self.is_segmented or name in ("rtsp", "mpegts", "flv")
         self._is_unstamped = self.live and name in _UNSTAMPED
+        self._is_in_decoding_order = name == "avi"  # so its stamps are shuffled by B-frames
         # Held packets would not be played at their own rate, and so lose their times.
         buffer = self._buffer = None if self.is_segmented else buffer
         if buffer:
@@ -209,7 +210,7 @@ class Stream:
                 self.damaged += 1
                 trusted_s = position_s + _DISTRUST_S
                 continue
-            stamp_s = self.packet_s if self._is_unstamped else picture.time
+            stamp_s = self._stamp_s(picture)
             step_s = 0 if stamp_s is None or previous_s is None else stamp_s - previous_s
             position_s, previous_s = position_s + (step_s if step_s > 0 else 1 / self.rate), stamp_s
             if not picture.key_frame and position_s < trusted_s:
@@ -231,6 +232,13 @@ class Stream:
             silent = time.monotonic() - self._sound_s >= self._timeout_s
             # RTSP calls both an end.
             raise self._failure() or explain(TimeoutError() if silent else ConnectionError())
+
+    def _stamp_s(self, picture: av.VideoFrame) -> float | None:
+        if self._is_unstamped:
+            return self.packet_s
+        if self._is_in_decoding_order:
+            return None if picture.dts is None else picture.dts * float(self._video.time_base or 0)
+        return picture.time
 
     def _decode(self) -> Iterator[av.VideoFrame | None]:
         """Pictures, and None for each packet that would not decode."""

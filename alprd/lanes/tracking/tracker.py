@@ -121,7 +121,8 @@ class Tracker:
         known = [
             t.path.last
             for t in self.tracks
-            if t.is_known and time_s - t.last_s <= _IN_VIEW_S * t.path.standing
+            if t.is_known
+            and 0 <= time_s - t.last_s <= _IN_VIEW_S * (t.path.standing and not t.still)
         ]
         for track in (track for track in seen if not track.is_known):
             gaps = (math.dist(track.latest.centre, k.centre) / k.width_px for k in known)

@@ -14,7 +14,7 @@ TRIGGER_DELAY_S = 2.0
 TRIGGERED_SPACING_S = 0.09
 # A free-running lane has read them already, and keeps what it found at this spacing. It needs a
 # picture only for the no_read of a late trigger, and keeps those at the second.
-FREE_SPACING_S, _FREE_PICTURE_S = 0.25, 0.9
+FREE_SPACING_S, _FREE_PICTURE_S = 0.18, 0.9
 
 
 @dataclass

@@ -24,7 +24,7 @@ _USUAL_LENGTHS = 9
 # For each plate that follows no known format, this many follow one.
 _FORMAL_ODDS = 3
 # A plate that seems shortened has lost up to this many characters, at either end.
-_MOST_HIDDEN = 3
+_MOST_HIDDEN, _HIDDEN = 3, "?"
 
 
 def _rarity(layout: Layout, shown: slice = slice(0, LONGEST)) -> float:
@@ -35,6 +35,14 @@ def _rarity(layout: Layout, shown: slice = slice(0, LONGEST)) -> float:
         length = span.stop - span.start
         ratios[span] = [len(ALPHABET) / len(layout.codes) ** (1 / length)] * length
     return math.prod(ratios[shown])
+
+
+def _may_be_among(code: str, codes: frozenset[str]) -> bool:
+    """One end of the code may be hidden."""
+    if _HIDDEN not in code:
+        return code in codes
+    shown, fits = code.strip(_HIDDEN), str.endswith if code[0] == _HIDDEN else str.startswith
+    return any(fits(known, shown) for known in codes)
 
 
 def _set_bits(bits: int) -> Iterator[int]:
@@ -71,8 +79,8 @@ class Syntax:
     def __init__(self, regions: Sequence[Region]) -> None:
         # Bit i of _allowed[length][place][char] says that layout i permits that character.
         self._allowed: dict[int, list[dict[str, int]]] = {}
-        # Each with its region, its share of the plates, and its share times its rarity.
-        self._layouts: list[tuple[Layout, str, float, float]] = []
+        # Each with its region, and its share of the plates times its rarity.
+        self._layouts: list[tuple[Layout, str, float]] = []
         # Few sets of layouts recur.
         self._odds_of_fit = functools.lru_cache(4096)(self._weigh_fit)
         self._ratios_of_fit = functools.lru_cache(256)(self._ratios)
@@ -89,7 +97,7 @@ class Syntax:
                     if layout.codes:
                         span = layout.code_span
                         by_codes[len(places), span.start, span.stop, layout.codes] |= bit
-                    self._layouts.append((layout, region.code, share, share * _rarity(layout)))
+                    self._layouts.append((layout, region.code, share * _rarity(layout)))
         for (length, place, chars), bits in by_chars.items():
             if length not in self._allowed:
                 self._allowed[length] = [{} for _ in range(length)]
@@ -106,15 +114,21 @@ class Syntax:
         return dict(self._ratios_of_fit(self._fitting(text)))
 
     def _odds_of_whole(self, text: str) -> float:
-        """How much likelier the text is as a whole plate than as one end of a longer plate."""
-        as_part = 0.0
-        for hidden in range(1, _MOST_HIDDEN + 1):
-            for start in (0, hidden):
-                shown = slice(start, start + len(text))
-                for bit in _set_bits(self._fitting(text, hidden, start)):
-                    layout, _, share, _ = self._layouts[bit]
-                    as_part += share * _rarity(layout, shown) / (2 * _MOST_HIDDEN)
-        return (1 + _FORMAL_ODDS * sum(self.fits(text).values())) / (1 + _FORMAL_ODDS * as_part)
+        """How much likelier the text is as a whole plate than as one end of a longer plate.
+
+        The format that it fits best counts on each side, however rare that region is.
+        """
+        as_whole = self._best_fit(text, 0, 0)
+        as_part = max(
+            self._best_fit(text, hidden, start)
+            for hidden in range(1, _MOST_HIDDEN + 1)
+            for start in (0, hidden)
+        )
+        return min(as_whole / as_part, 1 + _FORMAL_ODDS * sum(self.fits(text).values()))
+
+    def _best_fit(self, text: str, hidden: int, start: int) -> float:
+        bits, shown = self._fitting(text, hidden, start), slice(start, start + len(text))
+        return max((_rarity(self._layouts[bit][0], shown) for bit in _set_bits(bits)), default=1)
 
     def _fitting(self, text: str, hidden: int = 0, start: int = 0) -> int:
         """The layouts that have `hidden` more places than the text, and allow it from `start`."""
@@ -124,15 +138,16 @@ class Syntax:
         for allowed, char in zip(self._allowed[length][start:], text, strict=False):
             if not (bits := bits & allowed.get(char, 0)):
                 return 0
+        places = (_HIDDEN * start + text).ljust(length, _HIDDEN)
         for layouts, span, codes in self._coded.get(length, ()):
-            if bits & layouts and start <= span.start and span.stop <= start + len(text):
-                bits &= -1 if text[span.start - start : span.stop - start] in codes else ~layouts
+            if bits & layouts and not _may_be_among(places[span], codes):
+                bits &= ~layouts
         return bits
 
     def _ratios(self, bits: int) -> dict[str, float]:
         ratios: dict[str, float] = defaultdict(float)
         for bit in _set_bits(bits):
-            _, code, _, ratio = self._layouts[bit]
+            _, code, ratio = self._layouts[bit]
             ratios[code] += ratio
         return ratios
 

@@ -74,5 +74,9 @@ def with_upper_row(
     texts = syntax.rank(read_views(pyramid, reader, [taller])[0])
     if not texts or texts[0].confidence < _LEAST_TWO_ROWS:
         return None
-    has_more = len(texts[0].text) >= len(read.text) + 2
-    return (taller, texts) if has_more and fold(texts[0].text).endswith(fold(read.text)) else None
+    text = texts[0].text
+    if len(text) < len(read.text) + 2 or not fold(text).endswith(fold(read.text)):
+        return None
+    # What stands above a plate may also be the vehicle's make.
+    longer, shorter = (sum(syntax.fits(each).values()) for each in (text, read.text))
+    return (taller, texts) if longer > shorter else None

@@ -92,7 +92,7 @@ def test_live_mjpeg_is_thinned_but_a_burst_is_not(tmp_path):
         jpeg = bytes(next(container.demux()))
 
     def parts():
-        for pause_s in [0.04] * 40 + [0.8] + [0] * 19 + [0.04] * 400:
+        for pause_s in [0.04] * 40 + [0.8] + [0.012] * 19 + [0.04] * 400:
             time.sleep(pause_s)
             yield b"--b\r\nContent-Type: image/jpeg\r\n\r\n" + jpeg + b"\r\n"
 
@@ -112,3 +112,12 @@ def test_a_burst_after_thinned_frames_gets_the_cameras_own_spacing():
     burst = [Frame(3 + i / 1000, None) for i in range(20)]
     times = [frame.time_s for frame in spread_bursts(thinned + burst)]
     np.testing.assert_allclose(times[11:], 2.04 + np.arange(20) / 25)
+
+
+@pytest.mark.parametrize("due_s", [0, math.inf])
+def test_b_frames_in_an_avi_file_do_not_stretch_its_time(tmp_path, due_s):
+    demand = Demand(0.2)
+    demand.due_s = due_s
+    with Stream(write(tmp_path / "a.avi", "libx264", B_FRAMES), demand=demand) as stream:
+        *_, (position_s, _) = stream.pictures()
+    assert position_s == pytest.approx(COUNT / RATE, abs=0.35)

@@ -230,6 +230,16 @@ def test_a_text_that_completes_a_format_is_likely_whole_and_its_parts_are_not(re
     assert max(map(odds_of_whole, parts)) < 0.5
 
 
+@pytest.mark.parametrize("part", ["KART482", "HDXE395", "MAB123", "LM56LH"])
+def test_a_text_that_any_regions_format_goes_on_from_is_not_likely_whole(part):
+    assert Syntax(tuple(known_regions().values())).odds_of_whole(part) < 1.5
+
+
+def test_a_half_hidden_code_counts_only_if_it_can_be_a_listed_one():
+    odds_of_whole = Syntax(resolve(["gb", "za"])).odds_of_whole
+    assert odds_of_whole("LM56LHG") < 1 < odds_of_whole("LM56LHC")
+
+
 def test_without_formats_nothing_says_where_a_text_ends():
     assert Syntax(()).odds_of_whole("LM56LHC") == 1
 

@@ -20,8 +20,10 @@ def plate(upper):
     return Pyramid(picture)
 
 
-@pytest.mark.parametrize("upper", ["59K2", ""])
-def test_an_outline_of_the_lower_row_alone_gives_the_whole_plate(upper):
+@pytest.mark.parametrize(
+    ("upper", "text"), [("59K2", "59K248273"), ("", "48273"), ("BMW", "48273")]
+)
+def test_a_row_above_the_outline_counts_where_a_format_has_it_but_is_not_sure(upper, text):
     read = NeuralEngine(["vn"]).read_outline(plate(upper), LOWER_ROW, careful=False)
-    assert read.text == upper + "48273"
-    assert (read.corners[0][1] < 110) == bool(upper)
+    assert read.text == text
+    assert (read.corners[0][1] < 110) == (0.5 < read.confidence < 0.8) == (text != "48273")
