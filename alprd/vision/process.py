@@ -7,7 +7,7 @@ import cv2
 
 from alprd_kernels.jit import before_compiling
 
-COMPILING = "compiling the kernels for this processor; later runs will start much sooner"
+COMPILING = "compiling the kernels for this processor, which can take a minute, but only once"
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 # Above the buffers of a 4K frame.
