@@ -94,11 +94,17 @@ def fit(terms: np.ndarray, right: np.ndarray, prior: np.ndarray) -> np.ndarray:
     return weights
 
 
-def refit(samples: Iterable[tuple[list[float], bool]], path: Path, prior: np.ndarray) -> int:
-    """Writes the calibration that fits these terms and outcomes, and gives their number."""
+def refit(
+    samples: Iterable[tuple[list[float], bool]], path: Path, prior: np.ndarray, shift: float = 0
+) -> int:
+    """Writes the calibration that fits these terms and outcomes, and gives their number.
+
+    `shift` is added to its log-odds.
+    """
     pairs = list(samples)
     terms = np.array([terms for terms, _ in pairs]).reshape(-1, len(prior))
     weights = fit(terms, np.array([right for _, right in pairs], float), prior)
+    weights[0] += shift
     stored = {"format": CALIBRATION_FORMAT, "weights": weights.round(4).tolist()}
     path.write_text(json.dumps(stored) + "\n")
     return len(pairs)

@@ -20,6 +20,9 @@ from alprd.vision.engine import Engine
 _PRIOR = np.array([-2, 0.7, 0.3, 1, 0.1, 0, 0, 0, 0])
 # Of each clip's moments, this many are used, so that a long doubtful one does not drown the rest.
 _MOMENTS = 6
+# A track that ends in doubt is wrong more often than one that passes through the same doubt on its
+# way to being sure. So the log-odds are shifted.
+_SHIFT = -0.3
 
 
 def halves(held_out: Corpus) -> tuple[Corpus, Corpus]:
@@ -60,7 +63,7 @@ def moments(engine: Engine, clip: Clip) -> list[tuple[list[float], bool]]:
 
 
 def fit_tracks(engine: Engine, clips: Iterable[Clip], path: Path) -> None:
-    refit((sample for clip in clips for sample in moments(engine, clip)), path, _PRIOR)
+    refit((sample for clip in clips for sample in moments(engine, clip)), path, _PRIOR, _SHIFT)
 
 
 def calibrate_tracks(engine: Engine, held_out: Corpus, count: int, path: Path) -> str:

@@ -148,7 +148,11 @@ class FrameAnalyser:
             if is_likely and (on_vehicle is None or on_vehicle > _NO_VEHICLE or found.logit > 4):
                 careful = afresh and len(sightings) < CAREFUL_READS
                 known = track.text if track and track.is_known else ""
-                plate = self._engine.read_outline(pyramid, found, careful, known)
+                # An earlier frame may have shown better that this is a plate.
+                logit = max(found.logit, track.best.logit) if track else found.logit
+                plate = self._engine.read_outline(
+                    pyramid, replace(found, logit=logit), careful, known
+                )
             seen = Sighting(
                 time_s, found.corners, plate, patch, found.logit, on_vehicle, frame, afresh
             )

@@ -36,9 +36,12 @@ _LIKELY_READS = 3
 # No number of reads raises a text's odds above its best read's by more than this. So what may be
 # cut or covered in every frame stays unsure.
 _MOST_GAIN = 1.4
+# Many sure errors are one lucky read among contrary ones. So a sure text's votes must be this many
+# times the odds of any other text's best read. A smaller lead lowers its odds, down to the second.
+_SURE_LEAD, _CONTESTED_ODDS = 40, 4.0
 # A lane reads until a track is sure, so those that are barely sure have often been lucky. With
 # this, at most 1 in 200 of the sure simulated ones is wrong. More opens fewer gates.
-_CAUTION = 1.0
+_CAUTION = 0.7
 _MOST_TEXTS, _KEPT = 48, 5
 _USUAL_LENGTH, _TRACE_ODDS = 6, 0.003
 
@@ -143,9 +146,18 @@ class Fusion:
         best = [Candidate(text, share) for share, text in ranked]
         text = fold(best[0].text)
         own = next((v for known, v in self._votes.items() if folded[known] == text), _Votes([0.1]))
-        self.terms, most_odds = self._terms(best[0], own), _MOST_GAIN * own.odds[0]
+        self.terms, most_odds = self._terms(best[0], own), self._most_odds(text, own)
         chance = cautious(calibrated(self.terms, self.weights), _CAUTION)
         return rescale(best, min(chance, most_odds / (1 + most_odds)))
+
+    def _most_odds(self, text: str, own: _Votes) -> float:
+        rivals = (
+            votes.weight * votes.odds[0]
+            for known, votes in self._votes.items()
+            if votes is not own and not is_part(fold(known), text)
+        )
+        lead = own.support / max(rivals, default=1e-9)
+        return min(_MOST_GAIN * own.odds[0], max(_CONTESTED_ODDS, _odds(SURE) * lead / _SURE_LEAD))
 
     def _terms(self, best: Candidate, own: _Votes) -> list[float]:
         text = fold(best.text)
@@ -153,7 +165,9 @@ class Fusion:
         longer = (
             v.weight * v.odds[0] for known, v in self._votes.items() if len(known) > len(text)
         )
-        stacked = self._stacked.candidates if self._stacked else ()
+        # A stack of views that were cut or covered says nothing against the whole.
+        is_whole = self._stacked and not is_part(fold(self._stacked.text), text)
+        stacked = self._stacked.candidates if self._stacked and is_whole else ()
         in_stack = sum(c.confidence for c in stacked if fold(c.text) == text)
         return [
             1.0,

@@ -75,3 +75,18 @@ def test_a_trace_of_one_more_character_makes_a_text_less_sure():
         return fused(*[plate("ABC123", 0, 0, 0.95, [(rival, 0.04)])] * 4).confidence
 
     assert with_rival("ABCI123") < with_rival("A8C123") - 0.01
+
+
+def test_one_clear_read_among_likely_reads_of_another_text_is_not_sure():
+    lucky, contrary = plate("ABC123", confidence=0.98), [plate("A8C123", confidence=0.8)] * 2
+    assert fused(lucky, lucky).confidence > 0.9
+    assert 0.5 < fused(lucky, lucky, *contrary).confidence < 0.9
+
+
+def test_a_stack_that_shows_a_part_does_not_lower_the_whole():
+    fusion = Fusion()
+    for _ in range(3):
+        fusion.add(plate("ABC1234", confidence=0.7))
+    before = fusion.candidates()[0].confidence
+    fusion.add(plate("ABC12", confidence=0.4), stacked=True)
+    assert fusion.candidates()[0].confidence == pytest.approx(before, abs=0.02)
