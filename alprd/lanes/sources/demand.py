@@ -45,6 +45,9 @@ class Sparing:
         self._stamp_s, self._shown_s = stamp_s, self._came_s
         self._is_interlaced |= picture.interlaced_frame
 
+    def stop(self) -> None:
+        self._demand = None
+
     def spares_picture(self, stamp_s: float | None) -> bool:
         if not self._demand or stamp_s is None or self._stamp_s is None:
             return False

@@ -37,6 +37,8 @@ _SEGMENT_S = 15.0
 # The first pictures show that the camera works. The very first may lack a timestamp, by which
 # later ones could be placed after a gap.
 _ALWAYS_DECODED = 3
+# No picture is spared this near a file's end, so that its frames and its length are counted whole.
+_LAST_S = 0.5
 
 # Above 8K. FFmpeg refuses a larger picture before it finds the memory for it.
 _MOST_MEGAPIXELS = 40
@@ -222,6 +224,8 @@ class Stream:
             self._pictures, self._sound_s = self._pictures + 1, time.monotonic()
             if self._pictures >= _ALWAYS_DECODED:
                 self._sparing.note_shown(picture, stamp_s)
+            if not self.live and 0 < self.duration_s < position_s + _LAST_S:
+                self._sparing.stop()
             yield max(0, position_s), picture
             if self.live and self.is_picture:  # reading on fails where no length was sent
                 return

@@ -78,7 +78,8 @@ def test_a_reader_that_wants_nothing_still_gets_pictures_at_its_spacing(tmp_path
     demand.due_s = math.inf
     with Stream(write(tmp_path / "a.avi", "mjpeg", {}), demand=demand) as stream:
         positions = [position_s for position_s, _ in stream.pictures()]
-    np.testing.assert_allclose(np.diff(positions)[2:], 0.2)
+    np.testing.assert_allclose(np.diff(positions)[2:12], 0.2)
+    assert len(positions) + stream.spared == COUNT == 1 + round(positions[-1] * RATE)
 
 
 def test_a_packet_with_a_parameter_set_or_without_a_slice_is_kept():
