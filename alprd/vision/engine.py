@@ -228,6 +228,7 @@ class Engine(abc.ABC):
         ), terms
 
     def _chance_of_whole(self, text: str, covered: float) -> float:
-        """For a plate that may be shortened: whether the formats let it end where it does."""
-        odds = self._syntax.odds_of_whole(text)
+        """For a plate that may be shortened: 0, unless the formats say that it ends there."""
+        if not self._syntax.fits(text) or (odds := self._syntax.odds_of_whole(text)) <= 1:
+            return 0
         return confidence.chance(math.log(odds) - min(covered, _MOST_COVERED))
