@@ -28,7 +28,7 @@ _SURE_CROP, _SMALL_SHARE = 0.9, 0.72
 # Each look turns the outline only a part of the way to a steep tilt. A model of the first release
 # gets two, and so reads as it did.
 _CROP_LOOKS = 3
-# With this, about 3 in 1,000 of the sure held-out reads are wrong. More makes fewer sure.
+# With this, about 4 in 1,000 of the sure held-out crops are wrong. More makes fewer sure.
 _CAUTION = 1.0
 
 

@@ -22,30 +22,31 @@ def length_bytes(extradata: bytes, codec: str) -> int:
 def is_disposable(data: bytes, length_bytes: int) -> bool:
     """Whether a packet of H.264 holds a picture that no other builds on, as most B-frames are."""
     has_slice = False
-    for header in _unit_headers(data, length_bytes):
+    for header in (data[at] for at in _unit_starts(data, length_bytes)):
         if header >> 5 or header & 31 not in _PASSING:
             return False
         has_slice |= header & 31 == _SLICE
     return has_slice
 
 
-def _unit_headers(data: bytes, length_bytes: int) -> Iterator[int]:
+def _unit_starts(data: bytes, length_bytes: int = 0) -> Iterator[int]:
+    """Where each unit's header is."""
     at = 0
-    while length_bytes and at + length_bytes < len(data):
-        yield data[at + length_bytes]
-        at += length_bytes + int.from_bytes(data[at : at + length_bytes])
-    while not length_bytes and len(_START) <= (at := data.find(_START, at) + len(_START)) < len(
-        data
-    ):
-        yield data[at]
+    if length_bytes:
+        while at + length_bytes < len(data):
+            yield at + length_bytes
+            at += length_bytes + int.from_bytes(data[at : at + length_bytes])
+        return
+    while (found := data.find(_START, at)) >= 0 and (at := found + len(_START)) < len(data):
+        yield at
 
 
 def continues_picture(data: bytes, codec: str) -> bool:
     """Whether the first slice in a byte stream is not the first of its picture."""
-    header, at = NAL_HEADER_BYTES[codec], 0
-    while 0 < (at := data.find(_START, at) + len(_START)) - 2 < len(data) - header - 2:
+    header = NAL_HEADER_BYTES[codec]
+    for at in _unit_starts(data):
         is_slice = 1 <= data[at] & 31 <= 5 if codec == "h264" else data[at] >> 1 < 32
-        if is_slice:
+        if is_slice and at + header < len(data):
             return not data[at + header] & 0x80
     return False
 

@@ -40,7 +40,7 @@ _MOST_GAIN = 1.4
 # times the odds of any other text's best read. A smaller lead lowers its odds, down to the second.
 _SURE_LEAD, _CONTESTED_ODDS = 40, 4.0
 # A lane reads until a track is sure, so those that are barely sure have often been lucky. With
-# this, at most 1 in 200 of the sure simulated ones is wrong. More opens fewer gates.
+# this, about 1 in 200 of the sure simulated ones is wrong. More opens fewer gates.
 _CAUTION = 0.7
 _MOST_TEXTS, _KEPT = 48, 5
 _USUAL_LENGTH, _TRACE_ODDS = 6, 0.003
