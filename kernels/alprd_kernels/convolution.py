@@ -7,14 +7,17 @@ results are within a few thousandths of float's.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from alprd_kernels.jit import inlined, kernel
 from alprd_kernels.tiles import GROUP, LANES, tile
+from alprd_kernels.winograd import RESULTS, mix_inputs, mix_products, terms_of
 
 NO_POOL, MEAN, MAX = range(3)
-# Inputs are scaled to this, which leaves the weights about as many bits.
+# Inputs are scaled to this, which leaves the weights about as many bits. Winograd's terms reach
+# eight times as much, and so just fit in 16 bits.
 _LEVELS = 4095
 # Six pixels by two vectors fill AVX2's sixteen registers.
 _PIXELS = 6
@@ -45,7 +48,7 @@ class Chain:
         """
         self._floor, self._lead, self._outputs = floor, lead, len(layers[-1].bias)
         rows, columns, channels = shape
-        table, parts, self._room = [], [], math.prod(shape)
+        table, parts, self._room, signed = [], [], math.prod(shape), True
         for layer in layers:
             size = np.array((1, 1) if layer.pool else (rows, columns))
             padded = size + 2 * np.array(layer.pads)
@@ -53,28 +56,38 @@ class Chain:
             if weights.ndim == 2:
                 weights = weights.reshape(len(weights), channels, *((1, 1) if lead else size))
             starts, offsets, out = _geometry(layer, weights.shape[2:], padded, channels)
-            packed, scales, bias = _pack(weights, layer.bias)
             outputs = len(layer.bias) + -len(layer.bias) % GROUP
             fits = outputs == channels and (layer.pool or (out == size).all())
             if weights.shape[1] != channels or (layer.residual and not fits):
                 raise ValueError("a layer does not fit its input")
-            sizes = rows, columns, channels, *layer.pads, out.prod(), len(offsets), outputs
-            table.append((*sizes, layer.pool, layer.relu, layer.residual))
-            parts.append(
-                (packed, np.concatenate([offsets, starts]), np.concatenate([scales, bias]))
-            )
-            self._room = max(self._room, padded.prod() * channels, len(starts) * outputs)
+            terms = [(weights, layer.bias, 1)]
+            if not signed and _suits_winograd(layer, out):
+                terms, padded[1] = terms_of(weights, layer.bias), out[1] // RESULTS
+                starts, offsets, _ = _geometry(layer, (weights.shape[2], 1), padded, channels)
+            sizes = rows, columns, channels, *layer.pads, len(starts) - _PIXELS, len(offsets)
+            table.append((*sizes, outputs, layer.pool, layer.relu, layer.residual, len(terms)))
+            packed, reals = zip(*(_pack(*term) for term in terms), strict=True)
+            parts.append([np.concatenate(part) for part in (packed, (offsets, starts), reals)])
+            most = max(padded.prod() * channels, len(starts) * outputs)
+            self._room = max(self._room, len(terms) * most)
             rows, columns = (rows, columns) if layer.residual else out.tolist()
-            channels = outputs
+            channels, signed = outputs, not layer.relu or (signed and layer.residual)
         self._result = rows * columns, channels
-        weights, places, reals = map(np.concatenate, zip(*parts, strict=True))
-        self._arrays = np.array(table, np.int64), weights, places, reals
+        weights, places, scales = map(np.concatenate, zip(*parts, strict=True))
+        self._arrays = np.array(table, np.int64), weights, places, scales
 
     def __call__(self, patches: np.ndarray) -> np.ndarray:
         """(n, pixels, outputs) float32, from uint8 (n, rows * columns * channels)."""
         results = np.empty((len(patches), math.prod(self._result)), np.float32)
         _run(patches, self._floor, self._lead, *self._arrays, self._room, results)
         return results.reshape(-1, *self._result)[..., : self._outputs]
+
+
+def _suits_winograd(layer: Layer, out: np.ndarray) -> bool:
+    """Its weights are twice as many, and few pixels would not pay for fetching them."""
+    across = layer.weights.shape[3:], layer.strides[1], layer.pads[1], layer.dilations[1]
+    is_long = out[1] % RESULTS == 0 and out.prod() >= 2 * _PIXELS * RESULTS
+    return bool(across == ((3,), 1, 1, 1) and is_long)
 
 
 def _geometry(
@@ -94,16 +107,19 @@ def _geometry(
     return np.pad(places(out, layer.strides), (0, _PIXELS), "edge"), taps[::2], out
 
 
-def _pack(weights: np.ndarray, bias: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The weights in the order that tiles take them, their scales, and the bias, all padded."""
+def _pack(weights: np.ndarray, bias: np.ndarray, gain: int) -> tuple[np.ndarray, np.ndarray]:
+    """The weights in the order that tiles take them, and their scales with the bias, all padded.
+
+    The inputs reach `gain` times `_LEVELS`.
+    """
     spare = -len(bias) % LANES
     rows = np.pad(weights.transpose(0, 2, 3, 1).reshape(len(bias), -1), ((0, spare), (0, 0)))
-    most_sum = 2**31 // (_LEVELS + 1) - rows.shape[1]
+    most_sum = 2**31 // (gain * _LEVELS + 1) - rows.shape[1]
     scales = np.maximum(abs(rows).max(1) / 32_000, abs(rows).sum(1) / most_sum) + 1e-30
     pairs = np.rint(rows / scales[:, None]).astype(np.int16, order="C").view(np.int32)
     blocks = [pairs[at : at + 2 * LANES].T.ravel() for at in range(0, len(rows), 2 * LANES)]
-    bias = np.pad(bias, (0, spare)).astype(np.float32)
-    return np.concatenate(blocks).view(np.int16), scales.astype(np.float32), bias
+    reals = np.concatenate([scales, np.pad(bias, (0, spare))], dtype=np.float32)
+    return np.concatenate(blocks).view(np.int16), reals
 
 
 @kernel
@@ -119,7 +135,8 @@ def _run(
     results: np.ndarray,
 ) -> None:
     values, pooled = np.empty(room + LANES, np.float32), np.empty(room + LANES, np.float32)
-    inputs = np.empty(room, np.int16)
+    inputs, mixed = np.empty(room, np.int16), np.empty(room, np.int16)
+    unbounded = np.float32(-np.inf)
     for n in range(len(patches)):
         if lead:
             _divide(patches[n], floor, lead, table[0, 2], values)
@@ -128,44 +145,75 @@ def _run(
         at_weight = at_place = at_real = 0
         for layer in table:
             rows, columns, channels, above, beside, pixels, pairs, outputs = layer[:8]
-            pool, relu, residual, area = layer[8], layer[9], layer[10] > 0, rows * columns
+            pool, relu, residual, terms = layer[8], layer[9], layer[10] > 0, layer[11]
+            area, padded = rows * columns, outputs + -outputs % LANES
             if pool:
                 _pool(values, area, channels, pool, pooled)
                 rows = columns = 1
             source, target = pooled if pool else values, pooled if pool and residual else values
             unit = _quantise(source, rows, columns * channels, above, beside * channels, inputs)
-            least = np.float32(0 if relu else -np.inf)
-            padded = outputs + -outputs % LANES
-            for c in range(0, outputs, 2 * LANES):
-                numbers = pairs, outputs, unit, least, residual and not pool, outputs - c
-                p, wide = 0, outputs - c > LANES
-                while p < pixels:
-                    many = pixels - p > 2
-                    arrays = (
-                        (inputs, 0),
-                        (places, at_place + pairs + p),
-                        (places, at_place),
-                        (weights, at_weight + 2 * pairs * c),
-                        (reals, at_real + c),
-                        (reals, at_real + padded + c),
-                        (target, p * outputs + c),
-                    )
-                    if many and wide:
-                        _wide(arrays, numbers)
-                    elif many:
-                        _narrow(arrays, numbers)
-                    elif wide:
-                        _wide_one(arrays, numbers)
-                    else:
-                        _narrow_one(arrays, numbers)
-                    p += _PIXELS if many else 1
+            least, adds = np.float32(0) if relu else unbounded, residual and not pool
+            numbers = pairs, outputs, unit, least, adds
+            factors, runs = inputs, columns // RESULTS
+            if terms > 1:
+                mix_inputs(inputs, rows + 2 * above, runs, channels, mixed)
+                factors, target, numbers = mixed, pooled, (pairs, outputs, unit, unbounded, False)
+            for term in range(terms):
+                _multiply(
+                    factors[term * (rows + 2 * above) * runs * channels :],
+                    places[at_place:],
+                    weights[at_weight:],
+                    reals[at_real:],
+                    target[term * pixels * outputs :],
+                    pixels,
+                    numbers,
+                )
+                at_weight, at_real = at_weight + 2 * pairs * padded, at_real + 2 * padded
+            if terms > 1:
+                mix_products(pooled, pixels, outputs, least, adds, values)
             for p in range(area if pool and residual else 0):
                 for c in range(outputs):
                     values[np.uint64(p * outputs + c)] += pooled[c]
-            at_weight, at_real = at_weight + 2 * pairs * padded, at_real + 2 * padded
             at_place += pairs + pixels + _PIXELS
         for i in range(results.shape[1]):
             results[n, i] = values[i]
+
+
+@inlined
+def _multiply(
+    inputs: np.ndarray,
+    places: np.ndarray,
+    weights: np.ndarray,
+    reals: np.ndarray,
+    results: np.ndarray,
+    pixels: int,
+    numbers: tuple[int, int, Any, Any, bool],
+) -> None:
+    """One convolution, tile by tile. `numbers` are a tile's, but for the last."""
+    pairs, outputs, unit, least, adds = numbers
+    for c in range(0, outputs, 2 * LANES):
+        own = pairs, outputs, unit, least, adds, outputs - c
+        p, wide = 0, outputs - c > LANES
+        while p < pixels:
+            many = pixels - p > 2
+            arrays = (
+                (inputs, 0),
+                (places, pairs + p),
+                (places, 0),
+                (weights, 2 * pairs * c),
+                (reals, c),
+                (reals, outputs + -outputs % LANES + c),
+                (results, p * outputs + c),
+            )
+            if many and wide:
+                _wide(arrays, own)
+            elif many:
+                _narrow(arrays, own)
+            elif wide:
+                _wide_one(arrays, own)
+            else:
+                _narrow_one(arrays, own)
+            p += _PIXELS if many else 1
 
 
 @inlined

@@ -5,6 +5,7 @@ Where the processor has VNNI, LLVM joins it with its addition into one `vpdpwssd
 """
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 import numba
@@ -41,18 +42,12 @@ def tile(pixels: int, vectors: int) -> Any:
     unit, the least result, whether to add to the results that are there, and how many are wanted.
     """
 
-    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> None:
-        pairs = cgutils.unpack_tuple(builder, operands[0])
-        located = [cgutils.unpack_tuple(builder, pair) for pair in pairs]
-        inputs, starts, offsets, weights, scales, bias, results = (
-            builder.gep(context.make_array(kind[0])(context, builder, array).data, [at])
-            for kind, (array, at) in zip(signature.args[0], located, strict=True)
-        )
-        pairs, pitch, unit, least, adds, wanted = cgutils.unpack_tuple(builder, operands[1])
-        code = _Code(builder)
+    def emit(code: Code, places: list[Any], numbers: list[Any]) -> None:
+        inputs, starts, offsets, weights, scales, bias, results = places
+        pairs, pitch, unit, least, adds, wanted = numbers
+        builder = code.builder
         rows = [builder.gep(inputs, [code.load(starts, p, _I32)]) for p in range(pixels)]
         totals = _sum_products(code, rows, offsets, weights, pairs, vectors)
-        least = code.spread(least)
         for v in range(vectors):
             scale = builder.fmul(code.load(scales, v * LANES, _REALS), code.spread(unit))
             shift = code.load(bias, v * LANES, _REALS)
@@ -61,18 +56,35 @@ def tile(pixels: int, vectors: int) -> Any:
             for p in range(pixels):
                 total = builder.sitofp(builder.load(totals[p][v]), _REALS)
                 value = builder.fadd(builder.fmul(total, scale), shift)
-                value = builder.select(builder.fcmp_ordered(">", value, least), value, least)
                 line = builder.gep(results, [builder.mul(pitch, _I64(p))])
                 there = code.load(line, v * LANES, _REALS)
-                value = builder.select(adds, builder.fadd(value, there), value)
+                value = code.finish(value, least, adds, there)
                 if LANES > GROUP and v == vectors - 1:
                     value = builder.select(is_wanted, value, there)
                 builder.store(value, code.place(line, v * LANES, _REALS), align=4)
 
+    return procedure(emit)
+
+
+def procedure(write: Callable[["Code", list[Any], list[Any]], None]) -> Any:
+    """Makes a function of two tuples: pairs of an array and a place in it, and numbers.
+
+    `write` gets the pairs as pointers, and emits the function's body.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> None:
+        pairs, numbers = (cgutils.unpack_tuple(builder, operand) for operand in operands)
+        located = [cgutils.unpack_tuple(builder, pair) for pair in pairs]
+        places = [
+            builder.gep(context.make_array(kind[0])(context, builder, array).data, [at])
+            for kind, (array, at) in zip(signature.args[0], located, strict=True)
+        ]
+        write(Code(builder), places, numbers)
+
     return intrinsic(lambda _, arrays, numbers: (numba.void(arrays, numbers), emit))
 
 
-class _Code:
+class Code:
     def __init__(self, builder: Any) -> None:
         self.builder = builder
 
@@ -83,14 +95,20 @@ class _Code:
     def load(self, pointer: Any, at: Any, kind: Any) -> Any:
         return self.builder.load(self.place(pointer, at, kind), align=2)
 
-    def spread(self, value: Any) -> Any:
-        blank = ir.VectorType(value.type, LANES)(ir.Undefined)
+    def spread(self, value: Any, lanes: int = LANES) -> Any:
+        blank = ir.VectorType(value.type, lanes)(ir.Undefined)
         first = self.builder.insert_element(blank, value, _I32(0))
-        return self.builder.shuffle_vector(first, blank, _SUMS(None))
+        return self.builder.shuffle_vector(first, blank, ir.VectorType(_I32, lanes)(None))
+
+    def finish(self, value: Any, least: Any, adds: Any, there: Any) -> Any:
+        """A layer's results: no less than `least`, and with `adds` on top of what is `there`."""
+        builder, least = self.builder, self.spread(least, value.type.count)
+        value = builder.select(builder.fcmp_ordered(">", value, least), value, least)
+        return builder.select(adds, builder.fadd(value, there), value)
 
 
 def _sum_products(
-    code: _Code, rows: list[Any], offsets: Any, weights: Any, pairs: Any, vectors: int
+    code: Code, rows: list[Any], offsets: Any, weights: Any, pairs: Any, vectors: int
 ) -> list[list[Any]]:
     builder = code.builder
     multiply = cgutils.get_or_insert_function(

@@ -40,6 +40,45 @@ def test_the_largest_sums_do_not_overflow():
     assert result.item() == pytest.approx(64 * 9 * 9, rel=0.01)
 
 
+def convolved(values, layer):
+    above, beside = layer.pads
+    padded = np.pad(values, ((above, above), (beside, beside), (0, 0)))
+    windows = np.lib.stride_tricks.sliding_window_view(padded, layer.weights.shape[2:], (0, 1))
+    result = np.einsum("yxirc,oirc->yxo", windows, layer.weights) + layer.bias
+    return (np.maximum(result, 0) if layer.relu else result) + (values if layer.residual else 0)
+
+
+@needs_avx2
+@pytest.mark.parametrize("seed", range(40))
+def test_layers_of_any_shape_give_what_numpy_does(seed):
+    """Winograd's form takes some of them: those with a fitting width, and no negative input."""
+    rng = np.random.default_rng(seed)
+    rows, columns = int(rng.integers(1, 9)), int(rng.choice([9, 12, 14, 24, 52]))
+    patch = rng.choice([0, 40, 255], (rows, columns + 1, 1)).astype(np.uint8)
+    values, layers = (patch - patch.mean()) / (patch.std() + 4), []
+    for window in (1, 2), *((rng.choice([1, 3]), 3) for _ in range(3)):
+        residual = bool(layers and rng.random() < 0.4)
+        outputs = values.shape[2] if residual else 8 * rng.integers(1, 6)
+        weights = rng.normal(0, 0.2, (outputs, values.shape[2], *window)).astype(np.float32)
+        bias, pads = rng.normal(0, 1, outputs), (window[0] // 2, len(layers) > 0)
+        layers.append(Layer(weights, bias, pads=pads, relu=rng.random() < 0.8, residual=residual))
+        values = convolved(values, layers[-1])
+    found = Chain(layers, patch.shape, 4)(patch.reshape(1, -1)).reshape(values.shape)
+    assert abs(found - values).max() < 0.005 * abs(values).max()
+
+
+@needs_avx2
+@pytest.mark.parametrize("stripes", range(1, 15))
+def test_the_largest_terms_of_winograds_form_do_not_overflow(stripes):
+    patch = np.tile([255 * (stripes >> x % 4 & 1) for x in range(25)], (4, 1)).astype(np.uint8)
+    spread = Layer(np.tile(np.float32([1, 0]), (64, 1, 1, 1)), np.zeros(64), relu=True)
+    total = Layer(np.ones((8, 64, 3, 3), np.float32), np.zeros(8), pads=(1, 1))
+    values = (patch[..., None] - patch.mean()) / (patch.std() + 4)
+    expected = convolved(convolved(values, spread), total)
+    found = Chain([spread, total], (4, 25, 1), 4)(patch.reshape(1, -1)).reshape(expected.shape)
+    assert abs(found - expected).max() < 0.01 * expected.max()
+
+
 def test_onnx_runtime_serves_where_the_processor_lacks_avx2(monkeypatch):
     patch = np.random.default_rng(0).integers(0, 256, (1, 1, 32, 64), np.uint8)
     monkeypatch.setattr(tiles, "is_available", lambda: False)
