@@ -38,7 +38,7 @@ _VIEW_SIZE, _VIEW_PX, _STAGED_PX = (440, 300), 130, (50, 130)
 def _from_afar(scenes: list[Scene]) -> Iterator[Scene]:
     """Only plates that a model could read have a text, so hard ones must be made from them."""
     rng = random.Random(0)
-    for scene in (scene for scene in scenes if scene.name):  # staged ones have none
+    for scene in scenes:
         widths = [box[2] for box, text in zip(scene.boxes, scene.texts, strict=True) if text]
         for width_px in _FAR_PX if widths else ():
             if (scale := width_px / max(widths)) < 0.9:
@@ -50,7 +50,7 @@ def _shrunk(rng: random.Random, scene: Scene, scale: float) -> Scene:
     return Scene(scene.name, compress(rng, image), scene.boxes * scale, scene.texts)
 
 
-def with_staged_scenes(corpus: Corpus) -> Corpus:
+def staged_scenes(corpus: Corpus) -> list[Scene]:
     """Few photos have a text, and fewer have no plate. So plates and signs are put into them."""
     rng = random.Random(0)
     vehicles, staged = Vehicles(corpus, rng), []
@@ -64,15 +64,17 @@ def with_staged_scenes(corpus: Corpus) -> Corpus:
             image, boxes, texts = vehicle.image, bounding_box(vehicle.corners)[None], [vehicle.text]
         scale = rng.uniform(*_STAGED_PX) / _VIEW_PX
         staged.append(_shrunk(rng, Scene("", image, boxes, tuple(texts)), scale))
-    return Corpus(corpus.crops, corpus.scenes + staged)
+    return staged
 
 
-def outcomes(engine: Engine, corpus: Corpus) -> Iterator[tuple[list[float], bool]]:
+def outcomes(
+    engine: Engine, corpus: Corpus, staged: Iterable[Scene] = ()
+) -> Iterator[tuple[list[float], bool]]:
     """Each reading's calibration terms, and whether it was right."""
     for crop in corpus.crops:
         for plate, terms in engine.crop(crop.image).readings:
             yield terms, fold(plate.text) == fold(crop.text)
-    for scene in [*corpus.scenes, *_from_afar(corpus.scenes)]:
+    for scene in [*corpus.scenes, *staged, *_from_afar(corpus.scenes)]:
         labels = [Label(t, tuple(box), "") for t, box in zip(scene.texts, scene.boxes, strict=True)]
         for plate, terms in engine.scene(scene.image, issuers=False).readings:
             texts = [fold(label.text) for label in labels if lies_on(plate, label)]

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 import torch
 
-from alprd.training.calibrate import calibrate_reads, outcomes, with_staged_scenes
+from alprd.training.calibrate import calibrate_reads, outcomes, staged_scenes
 from alprd.training.calibrate_tracks import calibrate_tracks
 from alprd.training.data.corpus import Corpus, load_corpus
 from alprd.training.data.hard_crops import with_hard_crops
@@ -102,9 +102,9 @@ def from_scratch(
 
 
 def _calibrate(validation: Corpus, out: Path) -> list[str]:
-    staged = with_staged_scenes(validation)
+    staged = staged_scenes(validation)
     reads = calibrate_reads(
-        lambda: NeuralEngine(model=out), lambda engine: outcomes(engine, staged), out
+        lambda: NeuralEngine(model=out), lambda engine: outcomes(engine, validation, staged), out
     )
     clips = min(_CLIPS, _CLIPS_A_SCENE * len(validation.scenes))
     return [reads, calibrate_tracks(NeuralEngine(model=out), validation, clips, out / TRACKS_FILE)]
