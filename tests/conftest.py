@@ -7,7 +7,10 @@ import pytest
 
 import alprd
 from alprd.training.lane_video import Visit, draw_lane, write_lane_video
+from alprd.vision.finding.find import Finder
+from alprd.vision.finding.verify import Detection
 from alprd.vision.process import COMPILING
+from alprd.vision.rectify import stretch
 from benchmarks.rig.camera import PACKAGES, RtspCamera, rtsp_server_available
 from benchmarks.rig.daemon import ALPRD, Daemon
 from tests.fake_hardware import cuda_provider, decoding_device, stand_in  # noqa: F401
@@ -38,6 +41,19 @@ def recognizer():
 def photo():
     """A BGR picture of the plate KART4827."""
     return draw_lane([Visit("KA RT 4827", 0)], 1.2)
+
+
+@pytest.fixture
+def recess_outlined(monkeypatch):
+    """The verifier takes something far larger around each plate for the plate."""
+    everywhere = Finder.everywhere
+
+    def loosely(*arguments):
+        trace = everywhere(*arguments)
+        trace.verified = [Detection(stretch(d.corners, 2.2, 3.5), d.logit) for d in trace.verified]
+        return trace
+
+    monkeypatch.setattr(Finder, "everywhere", loosely)
 
 
 @pytest.fixture(scope="session")

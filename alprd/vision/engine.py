@@ -32,6 +32,8 @@ CAREFUL_READS = 3
 # A less likely text than this is more often no plate at all than a misread one.
 LEAST_CONFIDENCE = 0.15
 LEAST_WIDTH_PX = 30
+# A text inside an illegible outline must be likelier than that, since it may be a fragment.
+_LEAST_INSIDE = 0.4
 # This likely to be right is a plate in video whose end seems to show at the picture's edge, and one
 # whose upper row the verifier left out. That is enough for a passage, and never for a sure one.
 _WHOLE_IN_DOUBT = 0.75
@@ -112,6 +114,10 @@ class Engine(abc.ABC):
         """As `read.with_upper_row`."""
         return None
 
+    def _outlines_inside(self, pyramid: Pyramid, found: Detection, trace: Trace) -> list[Detection]:
+        """As `Finder.inside`."""
+        return []
+
     def warm_up(self) -> None:
         """Compiles the kernels, which would otherwise cost the first vehicle."""
         plate = np.full((64, 128), 200, np.uint8)
@@ -124,9 +130,13 @@ class Engine(abc.ABC):
     def scene(self, luma: Grey, issuers: bool = True) -> Trace:
         pyramid = Pyramid(luma)
         trace, started = self.finder.everywhere(pyramid), time.perf_counter()
-        for found in trace.verified:
+        for place, found in enumerate(trace.verified):
             careful = len(trace.readings) < CAREFUL_READS
-            trace.readings += filter(None, [self._reading(pyramid, found, careful)])
+            reading = self._reading(pyramid, found, careful)
+            read = reading[0] if reading else None
+            if careful and (inner := self.read_inside(pyramid, found, read, trace)):
+                trace.verified[place], reading = inner
+            trace.readings += filter(None, [reading])
         likely = [plate for plate, _ in trace.readings if plate.confidence >= LEAST_CONFIDENCE]
         trace.plates = sorted(likely, key=lambda plate: -plate.confidence)
         trace.seconds["read"] = time.perf_counter() - started
@@ -135,6 +145,20 @@ class Engine(abc.ABC):
             trace.plates = [self.with_issuer(pyramid, plate) for plate in trace.plates]
             trace.seconds["issuer"] = time.perf_counter() - started
         return trace
+
+    def read_inside(
+        self, pyramid: Pyramid, outer: Detection, read: Plate | None, trace: Trace
+    ) -> tuple[Detection, Reading] | None:
+        """A smaller plate in one of the trace's outlines, if what was `read` there is illegible."""
+        if read and read.confidence >= LEAST_CONFIDENCE:
+            return None
+        likely = (
+            (inner, reading)
+            for inner in self._outlines_inside(pyramid, outer, trace)
+            if (reading := self._reading(pyramid, inner, careful=True))
+            and reading[0].confidence > _LEAST_INSIDE
+        )
+        return max(likely, key=lambda pair: pair[1][0].confidence, default=None)
 
     def read_outline(
         self, pyramid: Pyramid, found: Detection, careful: bool, known: str = ""

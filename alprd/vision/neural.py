@@ -59,6 +59,9 @@ class NeuralEngine(Engine):
             return None
         return with_upper_row(pyramid, self.reader, self._syntax, corners, read)
 
+    def _outlines_inside(self, pyramid: Pyramid, found: Detection, trace: Trace) -> list[Detection]:
+        return [] if self._is_of_first_release else self.finder.inside(pyramid, found, trace)
+
     def _patch_texts(self, pyramid: Pyramid, corners: np.ndarray) -> list[Candidate]:
         return read_plate(pyramid, self.reader, self._syntax, corners, careful=True)
 

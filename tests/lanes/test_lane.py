@@ -244,3 +244,11 @@ def test_a_restart_does_not_turn_an_unread_into_a_passage(monkeypatch):
     second = Bench(first.start_s, first.drafts.values())
     second.play([], 6, 16)
     assert second.told() == [("unread", None)]
+
+
+def test_a_still_is_searched_inside_the_outline_of_a_recess(photo, recess_outlined):
+    bench = Bench()
+    bench.upload(photo, 0)
+    bench.lane.finish()
+    assert bench.told()[-1] == ("passage", "KART4827")
+    assert "unread" not in dict(bench.told())

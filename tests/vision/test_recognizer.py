@@ -54,6 +54,11 @@ def test_several_plates_in_one_picture(recognizer):
     assert sorted(texts(recognizer.read(image))) == ["HDXE395", "KART4827"]
 
 
+def test_a_plate_is_found_inside_the_outline_of_its_recess(recognizer, photo, recess_outlined):
+    (plate,) = recognizer.read(photo)
+    assert (plate.text, plate.confidence > 0.9) == ("KART4827", True)
+
+
 def test_exif_rotation_is_applied(recognizer, photo):
     jpeg = cv2.imencode(".jpg", cv2.rotate(photo, cv2.ROTATE_90_COUNTERCLOCKWISE))[1].tobytes()
     exif = b"Exif\0\0MM\0*" + struct.pack(">IHHHIHHI", 8, 1, 0x112, 3, 1, 6, 0, 0)

@@ -32,6 +32,7 @@ from alprd.vision.finding.verify import Detection
 from alprd.vision.images import brightened
 from alprd.vision.plate import Plate
 from alprd.vision.rectify import Pyramid
+from alprd.vision.trace import Trace
 from alprd.vision.vehicles.classifier import Chances
 from alprd.vision.vehicles.views import around_plate, cut
 from alprd_kernels.cpu import full_range
@@ -126,6 +127,8 @@ class FrameAnalyser:
             trace = finder.everywhere(searched, outlines)
         else:
             trace = finder.within(searched, outlines, area, self._gate.are_due)
+        if frame.still:  # in video, each frame's outline is another chance
+            trace.verified = [self._legible(pyramid, found, trace) for found in trace.verified]
 
         started, followed = time.perf_counter(), dict(resting)
         sightings: list[Sighting] = []
@@ -162,6 +165,12 @@ class FrameAnalyser:
             seconds["read"] = time.perf_counter() - started
         hidden = [t for t in sought if t not in followed and _shows_an_end(t, pyramid, sightings)]
         return Look(sightings, followed, hidden, seconds | trace.seconds)
+
+    def _legible(self, pyramid: Pyramid, found: Detection, trace: Trace) -> Detection:
+        """One of the trace's outlines, or a plate inside it that reads better."""
+        read = self._engine.read_outline(pyramid, found, careful=False)
+        inner = self._engine.read_inside(pyramid, found, read, trace)
+        return inner[0] if inner else found
 
     def _on_vehicle(self, pyramid: Pyramid, found: Detection) -> float:
         """A plate that fills the picture has no surroundings to judge by."""

@@ -12,7 +12,7 @@ from alprd.vision.finding.locate import Area, Sieve, locate, locate_within
 from alprd.vision.finding.verify import Detection, distinct, refine, verify
 from alprd.vision.networks.backend import Backend
 from alprd.vision.networks.network import Network
-from alprd.vision.rectify import Pyramid, box_corners
+from alprd.vision.rectify import Pyramid, box_corners, stretch
 from alprd.vision.trace import Trace
 
 # Candidates that the verifier may see. Each costs about 0.15 ms.
@@ -22,6 +22,8 @@ _CANDIDATES = 16
 _LEAST_RANK, _LEAST_RANK_AGAIN = -0.4, -0.1
 # The verifier's logit from which a plate makes other candidates on it needless.
 _CERTAIN = 3.0
+# An outline with a lower logit hardly ever has a plate inside.
+_LEAST_OUTER = 1.0
 
 
 class Finder:
@@ -57,6 +59,23 @@ class Finder:
             trace.proposed = trace.proposed[logits > _LEAST_RANK_AGAIN]
         self._verify(trace, pyramid, expected, trace.proposed)
         return trace
+
+    def inside(self, pyramid: Pyramid, outer: Detection, trace: Trace) -> list[Detection]:
+        """Smaller plates in one of the trace's outlines, which may be a recess or a holder."""
+        if outer.logit < _LEAST_OUTER:
+            return []
+        boxes = [
+            box
+            for box in map(Box._make, trace.proposed.tolist())
+            if box.area < 0.5 * outer.box.area and box.shared(outer.box) > 0.5 * box.area
+        ]
+        views = [stretch(outer.corners, 0.6, 0.6), *(box_corners(*box) for box in boxes[:2])]
+        return [
+            found
+            for found in verify(pyramid, self.verifier, views)
+            if found.box.area < 0.7 * outer.box.area
+            and all(o is outer or o.box.containment(found.box) <= 0.6 for o in trace.verified)
+        ]
 
     def outline(self, pyramid: Pyramid, view: np.ndarray, least: float) -> Detection | None:
         """One look at one view (4, 2)."""
