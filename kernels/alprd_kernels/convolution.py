@@ -21,6 +21,8 @@ NO_POOL, MEAN, MAX = range(3)
 _LEVELS = 4095
 # Six pixels by two vectors fill AVX2's sixteen registers.
 _PIXELS = 6
+# Winograd's form has twice the weights, and gains nothing on a layer of fewer pixels.
+_WINOGRAD_PIXELS = 140
 _wide, _narrow, _wide_one, _narrow_one = (tile(p, v) for p in (_PIXELS, 1) for v in (2, 1))
 
 
@@ -84,9 +86,8 @@ class Chain:
 
 
 def _suits_winograd(layer: Layer, out: np.ndarray) -> bool:
-    """Its weights are twice as many, and few pixels would not pay for fetching them."""
     across = layer.weights.shape[3:], layer.strides[1], layer.pads[1], layer.dilations[1]
-    is_long = out[1] % RESULTS == 0 and out.prod() >= 2 * _PIXELS * RESULTS
+    is_long = out[1] % RESULTS == 0 and out.prod() >= _WINOGRAD_PIXELS
     return bool(across == ((3,), 1, 1, 1) and is_long)
 
 

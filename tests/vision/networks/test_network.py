@@ -53,7 +53,7 @@ def convolved(values, layer):
 def test_layers_of_any_shape_give_what_numpy_does(seed):
     """Winograd's form takes some of them: those with a fitting width, and no negative input."""
     rng = np.random.default_rng(seed)
-    rows, columns = int(rng.integers(1, 9)), int(rng.choice([9, 12, 14, 24, 52]))
+    rows, columns = int(rng.integers(1, 14)), int(rng.choice([9, 14, 24, 28, 52]))
     patch = rng.choice([0, 40, 255], (rows, columns + 1, 1)).astype(np.uint8)
     values, layers = (patch - patch.mean()) / (patch.std() + 4), []
     for window in (1, 2), *((rng.choice([1, 3]), 3) for _ in range(3)):
@@ -70,12 +70,12 @@ def test_layers_of_any_shape_give_what_numpy_does(seed):
 @needs_avx2
 @pytest.mark.parametrize("stripes", range(1, 15))
 def test_the_largest_terms_of_winograds_form_do_not_overflow(stripes):
-    patch = np.tile([255 * (stripes >> x % 4 & 1) for x in range(25)], (4, 1)).astype(np.uint8)
+    patch = np.tile([255 * (stripes >> x % 4 & 1) for x in range(25)], (8, 1)).astype(np.uint8)
     spread = Layer(np.tile(np.float32([1, 0]), (64, 1, 1, 1)), np.zeros(64), relu=True)
     total = Layer(np.ones((8, 64, 3, 3), np.float32), np.zeros(8), pads=(1, 1))
     values = (patch[..., None] - patch.mean()) / (patch.std() + 4)
     expected = convolved(convolved(values, spread), total)
-    found = Chain([spread, total], (4, 25, 1), 4)(patch.reshape(1, -1)).reshape(expected.shape)
+    found = Chain([spread, total], (8, 25, 1), 4)(patch.reshape(1, -1)).reshape(expected.shape)
     assert abs(found - expected).max() < 0.01 * expected.max()
 
 
