@@ -22,6 +22,8 @@ _TALL_BELOW, _LONG_ABOVE = 3.0, 2.5
 _LEGIBLE_PX = 70
 # From this width, the small print can be read letter by letter.
 _SPELT_PX = 110
+# A design that is this likely is right more often than the small print would make it.
+_PLAIN = 0.99
 # A legend whose log-odds lead by this much makes any further look needless.
 _DECISIVE = 8
 # The part of a long plate that holds its side band.
@@ -44,6 +46,7 @@ class Issuers:
             model and (model / "issuer.onnx").is_file() and not (model / "band.onnx").is_file()
         )
         self._band_network = self._network if has_one else Network("band", model, backend)
+        self._plain = math.inf if has_one else _PLAIN  # so that it names what it did
         self._legend_reader = Network("legend", model, backend)
         self._classes = self._network.metadata[CLASSES_KEY].split()
         self._lexicon = Lexicon()
@@ -60,13 +63,21 @@ class Issuers:
         if width_px < _LEGIBLE_PX:
             return {NO_CLUE: 1.0}
         aspect = width_px / max(1, math.dist(corners[0], corners[3]))
+        seen = self._design(pyramid, corners, aspect)
+        is_plain = any(seen[code] > self._plain for code in seen if code != NO_CLUE)
+        if is_plain or aspect >= _TALL_BELOW or width_px < _SPELT_PX:
+            return seen
         clues: Counter[str] = Counter()
-        for strip in STRIPS if aspect < _TALL_BELOW and width_px >= _SPELT_PX else ():
+        for strip in STRIPS:
             patch, _ = pyramid.cut(part(corners, *strip), LEGEND_FRAMING)
             clues.update(self._lexicon.clues(self._legend_reader([patch])))
             first, second, *_ = sorted([0, 0, *clues.values()], reverse=True)
             if first - second >= _DECISIVE:
                 return weigh({NO_CLUE: 1.0}, clues)
+        return weigh(seen, clues) if clues else seen
+
+    def _design(self, pyramid: Pyramid, corners: np.ndarray, aspect: float) -> dict[str, float]:
+        """By the whole of a tall plate, and by the side band of a long one."""
         views = [(self._network, corners)] if aspect < _TALL_BELOW else []
         views += [(self._band_network, part(corners, *_BAND))] if aspect > _LONG_ABOVE else []
         logits = np.concatenate([own([pyramid.cut(v, ISSUER_FRAMING)[0]]) for own, v in views])
@@ -74,8 +85,7 @@ class Issuers:
         chances = odds / odds.sum(1, keepdims=True)
         # A view that shows no clue says nothing against one that does.
         weights = 1.01 - chances[:, self._classes.index(NO_CLUE)]
-        seen = dict(zip(self._classes, (weights @ chances / weights.sum()).tolist(), strict=True))
-        return weigh(seen, clues) if clues else seen
+        return dict(zip(self._classes, (weights @ chances / weights.sum()).tolist(), strict=True))
 
     def decide(self, seen: dict[str, float], text: str) -> str | None:
         fits = self._syntax.fits(text)

@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 
 from alprd.vision.formats.regions import resolve
 from alprd.vision.reading.issuer import Issuers
+from alprd.vision.rectify import Pyramid, box_corners
 
 
 @pytest.mark.parametrize(
@@ -21,3 +23,12 @@ from alprd.vision.reading.issuer import Issuers
 )
 def test_legend_format_and_named_regions_are_weighed(named, seen, text, expected):
     assert Issuers(resolve(named), None).decide(seen, text) == expected
+
+
+@pytest.mark.parametrize(("chance", "expected"), [(0.995, "us-tx"), (0.9, "us-ny")])
+def test_the_small_print_counts_only_where_the_design_leaves_doubt(monkeypatch, chance, expected):
+    issuers = Issuers([], None)
+    monkeypatch.setattr(issuers, "_design", lambda *_: {"us-tx": chance, "other": 1 - chance})
+    monkeypatch.setattr(issuers._lexicon, "clues", lambda _: {"us-ny": 9})
+    picture = Pyramid(np.zeros((100, 200), np.uint8))
+    assert issuers.name(picture, box_corners(0, 0, 200, 100), "VANITY") == expected
