@@ -2,7 +2,12 @@
 
 import av
 
-from alprd.lanes.sources.slices import is_disposable
+from alprd.lanes.sources.slices import (
+    NAL_HEADER_BYTES,
+    has_parameters,
+    is_disposable,
+    starts_afresh,
+)
 
 _ROUNDING_S = 1e-3
 # Without stamps, a pause this long may be a stall. The packets that it held up have come within
@@ -34,6 +39,7 @@ class Sparing:
         self._stamp_s: float | None = None  # of the last picture that was shown
         self._shown_s = self._came_s = 0.0  # when its packet came, and when the newest did
         self._backlog_s, self._is_interlaced = 0.0, False
+        self._put_off: list[av.Packet] = []
 
     def note_arrival(self, came_s: float) -> None:
         """For each packet of a live stream."""
@@ -44,6 +50,10 @@ class Sparing:
     def note_shown(self, picture: av.VideoFrame, stamp_s: float | None) -> None:
         self._stamp_s, self._shown_s = stamp_s, self._came_s
         self._is_interlaced |= picture.interlaced_frame
+
+    def note_flush(self) -> None:
+        """The decoder has forgotten what the packets that were put off build on."""
+        self._put_off.clear()
 
     def stop(self) -> None:
         self._demand = None
@@ -56,14 +66,38 @@ class Sparing:
         # A camera's stamps may crawl.
         return self._demand.can_spare(max(stamp_s - self._stamp_s, self._came_s - self._shown_s))
 
-    def spares_packet(self, packet: av.Packet) -> bool:
-        """Whether its picture is not wanted, and no other picture builds on it."""
+    def spares_packet(self, packet: av.Packet, is_reordered: bool) -> bool:
+        """Whether it need not be decoded now. `is_reordered` says that the stream has B-frames.
+
+        A packet that later pictures may build on is put off, since a keyframe may come first.
+        """
         # The two fields of an interlaced picture may come in separate packets.
-        if self._codec not in ("mjpeg", "h264") or self._is_interlaced:
-            return False
-        if packet.pts is None or not packet.time_base:
+        if self._is_interlaced or packet.pts is None or not packet.time_base:
             return False
         stamp_s = self._came_s if self._is_unstamped else packet.pts * float(packet.time_base)
         if not self.spares_picture(stamp_s):
             return False
-        return self._codec == "mjpeg" or is_disposable(bytes(packet), self._length_bytes)
+        if self._codec not in NAL_HEADER_BYTES:
+            return self._codec == "mjpeg"
+        data = bytes(packet)
+        if self._codec == "h264" and is_disposable(data, self._length_bytes):
+            return True
+        if (
+            is_reordered
+            or packet.is_keyframe
+            or has_parameters(data, self._codec, self._length_bytes)
+        ):
+            return False
+        self._put_off.append(packet)
+        return True
+
+    def needed_for(self, due: av.Packet | av.VideoFrame) -> list[av.Packet]:
+        """The packets that were put off, and must be decoded before this. The rest are dropped."""
+        put_off, self._put_off = self._put_off, []
+        if not put_off or not isinstance(due, av.Packet):
+            return []
+        return (
+            []
+            if due.is_keyframe and starts_afresh(bytes(due), self._codec, self._length_bytes)
+            else put_off
+        )

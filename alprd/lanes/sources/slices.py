@@ -11,6 +11,9 @@ _START = b"\0\0\1"
 _MOST_BYTES = 32 << 20
 # The types of H.264's units: a slice that is no keyframe's, and those that no other picture needs.
 _SLICE, _PASSING = 1, {1, 6, 9, 12}
+# By codec: the types of an IDR picture's slices, and of the parameter sets, which outlast one.
+_IDR = {"h264": {5}, "hevc": {19, 20}}
+_PARAMETERS = {"h264": {7, 8, 13, 15}, "hevc": {32, 33, 34}}
 
 
 def length_bytes(extradata: bytes, codec: str) -> int:
@@ -27,6 +30,20 @@ def is_disposable(data: bytes, length_bytes: int) -> bool:
             return False
         has_slice |= header & 31 == _SLICE
     return has_slice
+
+
+def starts_afresh(data: bytes, codec: str, length_bytes: int) -> bool:
+    """Whether a packet holds an IDR picture. After another keyframe, earlier ones may be needed."""
+    return not _IDR[codec].isdisjoint(_unit_types(data, codec, length_bytes))
+
+
+def has_parameters(data: bytes, codec: str, length_bytes: int) -> bool:
+    return not _PARAMETERS[codec].isdisjoint(_unit_types(data, codec, length_bytes))
+
+
+def _unit_types(data: bytes, codec: str, length_bytes: int) -> Iterator[int]:
+    for at in _unit_starts(data, length_bytes):
+        yield data[at] & 31 if codec == "h264" else data[at] >> 1 & 63
 
 
 def _unit_starts(data: bytes, length_bytes: int = 0) -> Iterator[int]:

@@ -4,7 +4,7 @@ import contextlib
 import math
 import stat
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Self
 from urllib.parse import urlsplit
@@ -249,19 +249,24 @@ class Stream:
         self._deadline_s = time.monotonic() + self._patience_s
         try:
             for due in self._worth_decoding() if self.live else self._packets():
-                if isinstance(due, av.Packet) and self._sparing.spares_packet(due):
+                is_reordered = self._video.codec_context.has_b_frames
+                if isinstance(due, av.Packet) and self._sparing.spares_packet(due, is_reordered):
                     self.spared += 1
                     continue
-                try:
-                    pictures = self.decoder.decode(due) if isinstance(due, av.Packet) else [due]
-                except av.error.FFmpegError:
-                    yield None
-                    continue
+                for earlier in self._sparing.needed_for(due):
+                    yield from (None for p in self._decoded(earlier) if p is None or p.is_corrupt)
+                pictures = self._decoded(due) if isinstance(due, av.Packet) else [due]
                 yield from pictures
-                if pictures:
+                if any(pictures):
                     self._deadline_s = time.monotonic() + self._timeout_s
         except (av.error.FFmpegError, OSError) as error:
             raise self._explain(error, self._deadline_s) from None
+
+    def _decoded(self, packet: av.Packet) -> Sequence[av.VideoFrame | None]:
+        try:
+            return self.decoder.decode(packet)
+        except av.error.FFmpegError:
+            return [None]
 
     def _decode_alone(self, keyframe: av.Packet) -> list[av.VideoFrame]:
         """Always in software, since a device would start afresh for each one."""
@@ -293,6 +298,7 @@ class Stream:
                 self._sound_s, self._deadline_s = now_s, now_s + self._timeout_s
             elif broken:  # a picture that the decoder still holds back would pass for a new one
                 self.decoder.flush()
+                self._sparing.note_flush()
             for self.packet_s, released in due:
                 self._sparing.note_arrival(self.packet_s)
                 yield released

@@ -1,4 +1,4 @@
-"""Pictures that nobody wants, and that no other builds on, are not decoded."""
+"""Pictures that nobody wants, and that no wanted one builds on, are not decoded."""
 
 import contextlib
 import itertools
@@ -15,12 +15,13 @@ from alprd.lanes.sources.clock import spread_bursts
 from alprd.lanes.sources.demand import Demand
 from alprd.lanes.sources.frame import Frame
 from alprd.lanes.sources.opening import source_updates
-from alprd.lanes.sources.slices import is_disposable
+from alprd.lanes.sources.slices import has_parameters, is_disposable
 from alprd.lanes.sources.stream import Stream
 from benchmarks.rig.stand_ins import WebServer
 
 RATE, COUNT = 25, 75
 B_FRAMES = {"x264-params": "bframes=3:b-adapt=0:slices=2"}
+NO_B_FRAMES = "log-level=none:bframes=0:keyint=7"
 
 
 def write(path, codec, options):
@@ -63,6 +64,12 @@ def looks(camera, demand, pauses):
         ("a.mkv", "libx264", {"bf": "0"}, False),
         ("a.mp4", "libx264", {"x264-params": "bframes=3:b-adapt=0:interlaced=1"}, False),
         ("a.mp4", "libx265", {"x265-params": "log-level=none"}, False),
+        ("a.mkv", "libx264", {"bf": "0", "g": "7"}, True),
+        ("a.ts", "libx264", {"bf": "0", "g": "7"}, True),
+        ("a.ts", "libx264", {"bf": "0", "g": "7", "intra-refresh": "1"}, False),
+        ("a.mp4", "libx265", {"x265-params": f"{NO_B_FRAMES}:open-gop=0"}, True),
+        ("a.ts", "libx265", {"x265-params": f"{NO_B_FRAMES}:open-gop=0"}, True),
+        ("a.ts", "libx265", {"x265-params": f"{NO_B_FRAMES}:open-gop=1"}, False),
     ],
 )
 def test_a_reader_gets_the_same_pictures_to_the_bit(tmp_path, name, codec, options, spares, seed):
@@ -86,6 +93,8 @@ def test_a_packet_with_a_parameter_set_or_without_a_slice_is_kept():
     b_slice, note, parameters = b"\0\0\1\x01ab", b"\0\0\1\x06ab", b"\0\0\1\x68ab"
     assert is_disposable(note + b_slice, 0)
     assert not any(is_disposable(data, 0) for data in (b"", b"\0\0\1", note, b_slice + parameters))
+    assert has_parameters(parameters + b_slice, "h264", 0)
+    assert not has_parameters(note + b_slice, "h264", 0)
 
 
 def test_live_mjpeg_is_thinned_but_a_burst_is_not(tmp_path):
