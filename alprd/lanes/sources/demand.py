@@ -82,11 +82,10 @@ class Sparing:
         data = bytes(packet)
         if self._codec == "h264" and is_disposable(data, self._length_bytes):
             return True
-        if (
-            is_reordered
-            or packet.is_keyframe
-            or has_parameters(data, self._codec, self._length_bytes)
-        ):
+        # Decoding several at once would delay the next arrivals, where those serve as stamps.
+        if is_reordered or self._is_unstamped or packet.is_keyframe:
+            return False
+        if has_parameters(data, self._codec, self._length_bytes):
             return False
         self._put_off.append(packet)
         return True

@@ -205,6 +205,7 @@ class Stream:
         """
         position_s, previous_s = -1 / self.rate, None
         trusted_s, self._sound_s = -math.inf, time.monotonic()
+        counted = 0  # of the spared pictures, those that the position includes
         for picture in self._decode():
             if self.live and self.damaged and time.monotonic() - self._sound_s > self._patience_s:
                 raise SourceError("codec", "its pictures keep arriving damaged")
@@ -214,12 +215,13 @@ class Stream:
                 continue
             stamp_s = self._stamp_s(picture)
             step_s = 0 if stamp_s is None or previous_s is None else stamp_s - previous_s
-            position_s, previous_s = position_s + (step_s if step_s > 0 else 1 / self.rate), stamp_s
+            position_s += step_s if step_s > 0 else (1 + self.spared - counted) / self.rate
+            previous_s, counted = stamp_s, self.spared
             if not picture.key_frame and position_s < trusted_s:
                 continue
             trusted_s = -math.inf
             if step_s > 0 and self._sparing.spares_picture(stamp_s):
-                self.spared += 1
+                self.spared = counted = self.spared + 1
                 continue
             self._pictures, self._sound_s = self._pictures + 1, time.monotonic()
             if self._pictures >= _ALWAYS_DECODED:
@@ -252,6 +254,7 @@ class Stream:
                 is_reordered = self._video.codec_context.has_b_frames
                 if isinstance(due, av.Packet) and self._sparing.spares_packet(due, is_reordered):
                     self.spared += 1
+                    self._deadline_s = time.monotonic() + self._timeout_s
                     continue
                 for earlier in self._sparing.needed_for(due):
                     yield from (None for p in self._decoded(earlier) if p is None or p.is_corrupt)

@@ -131,3 +131,11 @@ def test_b_frames_in_an_avi_file_do_not_stretch_its_time(tmp_path, due_s):
     with Stream(write(tmp_path / "a.avi", "libx264", B_FRAMES), demand=demand) as stream:
         *_, (position_s, _) = stream.pictures()
     assert position_s == pytest.approx(COUNT / RATE, abs=0.35)
+
+
+def test_spared_packets_keep_their_time_where_many_pictures_lack_a_stamp(tmp_path):
+    demand, options = Demand(0.2), {"bf": "0", "g": "7", "qp": "18"}
+    demand.due_s = math.inf
+    with Stream(write(tmp_path / "a.mpg", "libx264", options), demand=demand) as stream:
+        *_, (position_s, _) = stream.pictures()
+    assert position_s == pytest.approx((COUNT - 1) / RATE)
