@@ -20,7 +20,9 @@ def test_a_car_park_goes_on_from_one_ledger_and_from_a_whole_backup(make_daemon,
     config, shelf = ("--config", site.config), tmp_path / "backups"
     send(site, [passed("in", "KART4827", 9000)])
     site.wait_for_events("parking")
-    assert "Made and checked" in cli("backup", shelf, *config).stdout
+    made = cli("backup", shelf, *config)
+    assert "Made and checked" in made.stdout
+    assert "same disk as the data" in made.stderr
     payment = {"amount": "1.00", "id": "till-1"}
     assert site.call("POST", "/v1/parking/stays/KART4827/payments", payment).status == 200
     site.wait_for_events("parking", paid_minor=100)

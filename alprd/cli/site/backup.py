@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from alprd.cli.site_config import OptionalConfig, data_folder
-from alprd.cli.stderr import clear_errors
+from alprd.cli.stderr import clear_errors, say
 from alprd.daemon import backups
 
 
@@ -24,3 +24,5 @@ def backup(
         if keep:
             backups.rotate(path, keep)
     print(f"Made and checked {made}")
+    if made.stat().st_dev == data_dir.stat().st_dev:
+        say("alprd: it is on the same disk as the data. If you meant another disk, mount that")
