@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from alprd.apps.billing.payments import as_of
 from alprd.apps.reports import queries
 from alprd.apps.reports.queries import Selection, with_history
 from alprd.cli import options
@@ -23,6 +24,11 @@ def show(name: str, app: Any, records: Iterable[dict], as_json: bool) -> None:
         return print_records(name, app.settings.time_zone, records)
     for record in records:
         print(json.dumps(with_history(app, record) if "record" in record else record))
+
+
+def _so_far(app: Any, record: dict) -> dict:
+    """A stay has no fee on record until it ends."""
+    return as_of(app, record, app.now_s()) if record["state"] == "inside" else record
 
 
 def _guessed(app: Any, record: dict) -> dict:
@@ -63,10 +69,11 @@ def command_group(name: str, about: str, states: tuple[str, ...]) -> typer.Typer
         config: Config = DEFAULT_CONFIG,
     ) -> None:
         """Print the records, oldest first."""
-        with application(name, config) as app:
+        with application(name, config, lists=name == "parking" and not as_json) as app:
             if state not in (None, *states):
                 raise ValueError(f'"{state}" is no state; use {", ".join(states)}')
-            show(name, app, queries.records(app, Selection(since, until, plate), state), as_json)
+            records = queries.records(app, Selection(since, until, plate), state)
+            show(name, app, records if as_json else (_so_far(app, r) for r in records), as_json)
 
     @group.command()
     def review(

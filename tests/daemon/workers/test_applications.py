@@ -127,6 +127,7 @@ def test_an_operators_day(make_daemon, cli, tmp_path):
         return done.stderr if status else done.stdout
 
     assert run("parking", "occupancy") == "1 inside\n"
+    assert run("parking", "list", "--state", "inside").split()[-4:-1] == ["2.00", "0.00", "2.00"]
     assert "2 x each 1h  2.00" in run("parking", "quote", "abc-123")
     assert "before the car entered" in run("parking", "quote", "ABC123", "--at", "2h", status=2)
     assert json.loads(run("parking", "pay", "ABC123", "--json"))["paid_minor"] == 200
