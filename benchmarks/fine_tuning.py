@@ -36,21 +36,25 @@ def render(folder, count, font, rng):
     (folder / "labels.csv").write_text("\n".join(rows))
 
 
-def main(typeface, plates=300, engine="neural"):
-    rng, font = random.Random(0), ImageFont.truetype(typeface, 60)
+def compare(folder, engine="neural"):
+    """Trains on the crops in the folder's `given`, and scores those in its `others`."""
 
     def alprd(*arguments):
         command = [*ALPRD, *arguments, "--crop", "--engine", engine]
         return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
 
+    alprd("train", folder / "given", "--out", folder / "model")
+    for when, choice in (("before", ()), ("after", ("--model", folder / "model"))):
+        score = json.loads(alprd("evaluate", folder / "others", "--json", *choice))
+        print(f"{when}: {score['read']} of {score['plates']}")
+
+
+def main(typeface, plates=300, engine="neural"):
+    rng, font = random.Random(0), ImageFont.truetype(typeface, 60)
     with tempfile.TemporaryDirectory() as folder:
-        given, others, model = (Path(folder, name) for name in ("given", "others", "model"))
-        render(given, int(plates), font, rng)
-        render(others, _SCORED, font, rng)
-        alprd("train", given, "--out", model)
-        for when, choice in (("before", ()), ("after", ("--model", model))):
-            read = json.loads(alprd("evaluate", others, "--json", *choice))["read"]
-            print(f"{when}: {read} of {_SCORED}")
+        render(Path(folder, "given"), int(plates), font, rng)
+        render(Path(folder, "others"), _SCORED, font, rng)
+        compare(Path(folder), engine)
 
 
 if __name__ == "__main__":
