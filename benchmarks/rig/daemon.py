@@ -143,10 +143,15 @@ class Daemon:
     def problems(self):
         return json.loads(self.get("/health")[1])["problems"]
 
-    def metric(self, name, **labels):
-        return sum(
+    def metrics(self):
+        """One scrape, as a function from a metric's name and labels to its sum."""
+        families = text_string_to_metric_families(self.get("/metrics")[1])
+        samples = [sample for family in families for sample in family.samples]
+        return lambda name, **labels: sum(
             sample.value
-            for family in text_string_to_metric_families(self.get("/metrics")[1])
-            for sample in family.samples
+            for sample in samples
             if sample.name == f"alprd_{name}" and labels.items() <= sample.labels.items()
         )
+
+    def metric(self, name, **labels):
+        return self.metrics()(name, **labels)

@@ -143,10 +143,8 @@ def trigger_latency(run):
 
 def frame_counts(daemon):
     """For each camera: the frames that came, and those that were passed over."""
-    names = "frames_total", "frames_dropped_total"
-    return np.array(
-        [[daemon.metric(n, camera=c) for n in names] for c in daemon.settings["cameras"]]
-    )
+    names, metric = ("frames_total", "frames_dropped_total"), daemon.metrics()
+    return np.array([[metric(n, camera=c) for n in names] for c in daemon.settings["cameras"]])
 
 
 def _watched(run, cameras, plates, watch_s):
