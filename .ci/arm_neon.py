@@ -25,8 +25,10 @@ WANTED = {
 
 def own_assembly(name: str) -> str:
     """Without the kernels that it calls, which Numba links into the same text."""
-    (text,) = getattr(cpu, name).inspect_asm().values()
-    symbol = rf"_ZN13alprd_kernels3cpu{len(name)}{name}B\w+"
+    kernel = getattr(cpu, name)
+    (text,) = kernel.inspect_asm().values()
+    qualified = kernel.py_func.__qualname__  # it ends in the sources' checksum
+    symbol = rf"_ZN13alprd_kernels3cpu{len(qualified)}{qualified}B\w+"
     return re.search(rf"^({symbol}):$.*?\.size\s+\1,", text, re.MULTILINE | re.DOTALL)[0]
 
 
